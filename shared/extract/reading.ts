@@ -1,0 +1,34 @@
+import type { Fields } from '../rules/model.ts';
+
+/** Why a page is being read. One page may be read for several purposes. */
+export interface Purpose {
+  as: string;
+  /** Copied into each record. */
+  with: Fields;
+  /** The page is a sitemap, and its entries are of the type `as`. */
+  isSitemap?: boolean;
+  /** The listing item, `_url` included, whose detail page this is. */
+  item?: Fields;
+}
+
+export interface Link extends Purpose {
+  /** Absolute, http or https, without a fragment, and allowed by the rules. */
+  url: string;
+}
+
+export interface FieldCounts {
+  filled: number;
+  empty: number;
+  unconvertible: number;
+}
+
+export interface Reading {
+  /** Whole records. An item that waits for its detail page travels in `links` instead. */
+  records: Fields[];
+  links: Link[];
+  /** How many items matched, before `required` dropped any. */
+  matched: number;
+  dropped: number;
+  fields: Record<string, FieldCounts>;
+  warnings: string[];
+}

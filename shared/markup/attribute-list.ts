@@ -1,0 +1,41 @@
+import { grow } from './grow.ts';
+import { LIMITS, LimitError } from './limits.ts';
+
+const FIELDS = 3;
+
+/** Every attribute read from a page. A tag, and each element made from it, owns a run of this list. */
+export class AttributeList {
+  length = 0;
+  #data: Int32Array;
+
+  constructor(expected: number) {
+    this.#data = new Int32Array(expected * FIELDS);
+  }
+
+  add(name: number, valueStart: number, valueEnd: number): void {
+    const at = this.length++ * FIELDS;
+    if (at >= this.#data.length) {
+      if (this.length > LIMITS.nodes) throw new LimitError('nodes');
+      this.#data = grow(this.#data, at + FIELDS);
+    }
+    this.#data[at] = name;
+    this.#data[at + 1] = valueStart;
+    this.#data[at + 2] = valueEnd;
+  }
+
+  name(index: number): number {
+    return this.#data[index * FIELDS];
+  }
+
+  rename(index: number, name: number): void {
+    this.#data[index * FIELDS] = name;
+  }
+
+  valueStart(index: number): number {
+    return this.#data[index * FIELDS + 1];
+  }
+
+  valueEnd(index: number): number {
+    return this.#data[index * FIELDS + 2];
+  }
+}

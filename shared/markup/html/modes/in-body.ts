@@ -1,0 +1,20 @@
+import { inBodyEndTag } from './in-body-end-tags.ts';
+import { inBodyStartTag } from './in-body-start-tags.ts';
+import { inTemplate } from './in-template.ts';
+import type { InsertionMode } from './insertion-mode.ts';
+
+export const inBody: InsertionMode = {
+  text(builder, start, end) {
+    if (builder.tokenizer.textHasNul) {
+      const copy = builder.copyWithoutNuls(start, end);
+      if (copy < builder.draft.store.length) inBody.text(builder, copy, builder.draft.store.length);
+      return;
+    }
+    builder.reopenFormatting();
+    builder.addText(start, end);
+    if (builder.framesetOk && builder.afterSpaces(start, end) < end) builder.framesetOk = false;
+  },
+  startTag: (builder, tag) => inBodyStartTag(builder, tag),
+  endTag: (builder, tag) => inBodyEndTag(builder, tag),
+  endOfFile: (builder) => (builder.templateModes.length > 0 ? inTemplate.endOfFile(builder) : 'done'),
+};

@@ -1,0 +1,66 @@
+export interface Position {
+  /** UTF-16 units from 0. */
+  offset: number;
+  /** From 1. */
+  line: number;
+  column: number;
+}
+
+const BLOCK = 32;
+
+/** A text with its lines, and the way from the parser's UTF-8 offsets to offsets in it. */
+export class SourceText {
+  readonly text: string;
+  #lineStarts: number[] | undefined;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  position(offset: number): Position {
+    if (!Number.isInteger(offset) || offset < 0 || offset > this.text.length) {
+      throw new RangeError(`Offset ${offset} is outside the text, which runs from 0 to ${this.text.length}.`);
+    }
+    const starts = this.#starts;
+    let low = 0;
+    for (let high = starts.length - 1; low < high; ) {
+      const middle = (low + high + 1) >> 1;
+      if (starts[middle] <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { offset, line: low + 1, column: offset - starts[low] + 1 };
+  }
+
+  /** The text from the start of line `first` to the end of line `last`, with its line break. */
+  lines(first: number, last: number): string {
+    const starts = this.#starts;
+    if (!Number.isInteger(first) || first < 1 || first > starts.length) {
+      throw new RangeError(`There is no line ${first}: the text has lines 1 to ${starts.length}.`);
+    }
+    return this.text.slice(starts[first - 1], starts[last]);
+  }
+
+  line(number: number): string {
+    return this.lines(number, number).replace(/\r?\n$|\r$/, '');
+  }
+
+  get #starts(): number[] {
+    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+    return this.#lineStarts;
+  }
+}
+
+/** A function from offsets in UTF-8 `bytes` to offsets in their text. */
+export function utf16Offsets(bytes: Uint8Array, text: string): (byteOffset: number) => number {
+  if (bytes.length === text.length) return (byteOffset) => byteOffset;
+  const unitsBetween = (start: number, end: number): number => {
+    let units = 0;
+    for (let at = start; at < end; at++) if ((bytes[at] & 0xc0) !== 0x80) units += bytes[at] >= 0xf0 ? 2 : 1;
+    return units;
+  };
+  const blockStarts = new Int32Array(Math.floor(bytes.length / BLOCK) + 1);
+  for (let i = 1; i < blockStarts.length; i++)
+    blockStarts[i] = blockStarts[i - 1] + unitsBetween((i - 1) * BLOCK, i * BLOCK);
+  return (byteOffset) =>
+    blockStarts[Math.floor(byteOffset / BLOCK)] + unitsBetween(byteOffset - (byteOffset % BLOCK), byteOffset);
+}

@@ -1,0 +1,35 @@
+/** Bounds on one page, far above real ones, so that no input can take minutes or gigabytes. */
+export const LIMITS = {
+  pageBytes: 64 * 1024 * 1024,
+  xmlBytes: 256 * 1024 * 1024,
+  nesting: 100_000,
+  nodes: 4_000_000,
+  repairSteps: 50_000_000,
+  entityBytes: 1024 * 1024,
+  entityNesting: 16,
+} as const;
+
+export type LimitName = keyof typeof LIMITS;
+
+const UNITS: Record<LimitName, string> = {
+  pageBytes: 'bytes',
+  xmlBytes: 'bytes of XML',
+  nesting: 'levels of nested elements',
+  nodes: 'nodes',
+  repairSteps: 'steps to untangle misnested tags',
+  entityBytes: 'bytes of expanded entities',
+  entityNesting: 'levels of entities inside entities',
+};
+
+export class LimitError extends Error {
+  override readonly name = 'LimitError';
+  readonly limit: LimitName;
+
+  constructor(limit: LimitName) {
+    super(
+      `The page is past the limit of ${LIMITS[limit].toLocaleString('en')} ${UNITS[limit]} (${limit}). ` +
+        'Split it, or convert only the part you need.',
+    );
+    this.limit = limit;
+  }
+}

@@ -1,0 +1,101 @@
+import { ByteStore } from './byte-store.ts';
+import { type Charset, metaEncoding, sniffCharset, statedCharset, toUtf8 } from './charset.ts';
+import { Draft } from './draft.ts';
+import { finishTree } from './finish-tree.ts';
+import { startFragment } from './html/fragment.ts';
+import { HtmlBuilder } from './html/html-builder.ts';
+import { LIMITS, LimitError } from './limits.ts';
+import { isXmlDocument } from './media-type.ts';
+import type { Observer } from './observer.ts';
+import { tokenize } from './tokenizer/data.ts';
+import { type Doctype, Tokenizer } from './tokenizer/tokenizer.ts';
+import type { Tree } from './tree.ts';
+import { XmlBuilder } from './xml/xml-builder.ts';
+
+const SNIFFED_LENGTH = 2048;
+const BOM_LENGTH = 3;
+
+export type Input = string | Uint8Array | ArrayBuffer;
+
+export interface MarkupOptions {
+  /** The Content-Type header, which may name the charset, and tells XML from HTML. */
+  contentType?: string;
+  /** Parses a fragment as the content of this element: `tr`, `select`, `svg path`. */
+  context?: string;
+}
+
+export interface Syntax {
+  isXml: boolean;
+  context?: string;
+}
+
+export interface Parsed extends Charset {
+  tree: Tree;
+  syntax: Syntax;
+}
+
+export function parseMarkup(input: Input, { contentType, context }: MarkupOptions = {}): Parsed {
+  const syntaxOf = (head: string): Syntax => ({
+    isXml: context === undefined && isXmlDocument(contentType, head),
+    context,
+  });
+  if (typeof input === 'string') {
+    if (input.length > LIMITS.pageBytes) throw new LimitError('pageBytes');
+    const syntax = syntaxOf(input.slice(0, SNIFFED_LENGTH));
+    const { draft } = buildDraft(new Draft(new ByteStore(Buffer.from(input))), syntax);
+    return { tree: finishTree(draft, syntax.isXml), syntax, encoding: 'utf-8', confidence: 'certain' };
+  }
+
+  const bytes = asBytes(input);
+  if (bytes.length > LIMITS.pageBytes) throw new LimitError('pageBytes');
+  const stated = statedCharset(bytes, contentType);
+  const head = bytes.subarray(0, SNIFFED_LENGTH);
+  const syntax = syntaxOf(
+    stated?.encoding.startsWith('utf-16') ? Buffer.from(toUtf8(head, stated.encoding)).toString() : head.toString(),
+  );
+  const build = (encoding: string): Built => buildDraft(new Draft(new ByteStore(toUtf8(bytes, encoding))), syntax);
+
+  let charset = stated ?? sniffCharset(bytes, syntax.isXml);
+  let { draft, declaredEncoding } = build(charset.encoding);
+  if (!stated && declaredEncoding) {
+    if (declaredEncoding !== charset.encoding) ({ draft } = build(declaredEncoding));
+    charset = { encoding: declaredEncoding, confidence: 'certain' };
+  }
+  return { tree: finishTree(draft, syntax.isXml), syntax, ...charset };
+}
+
+export interface Built {
+  draft: Draft;
+  doctype?: Doctype;
+  declaredEncoding?: string;
+}
+
+/** Tokenizes the source of an empty draft and builds the tree in it. */
+export function buildDraft(draft: Draft, { isXml, context }: Syntax, observer?: Observer): Built {
+  const tokenizer = new Tokenizer(draft, isXml, observer);
+  // Text that was read without a decoder may still start with its byte order mark.
+  if (draft.store.text(0, BOM_LENGTH) === '\ufeff') {
+    tokenizer.position = BOM_LENGTH;
+    observer?.token('dropped', 0, BOM_LENGTH);
+  }
+  if (isXml) {
+    tokenize(tokenizer, new XmlBuilder(tokenizer));
+    return { draft };
+  }
+  const builder = new HtmlBuilder(tokenizer);
+  let declaredEncoding: string | undefined;
+  builder.onMeta = (meta) => {
+    declaredEncoding ??= metaEncoding((name) => draft.attribute(meta, name));
+  };
+  if (context !== undefined) startFragment(builder, context);
+  tokenize(tokenizer, builder);
+  return { draft, doctype: builder.declaredDoctype, declaredEncoding };
+}
+
+function asBytes(input: Uint8Array | ArrayBuffer): Buffer {
+  if (ArrayBuffer.isView(input)) return Buffer.from(input.buffer, input.byteOffset, input.byteLength);
+  if (input instanceof ArrayBuffer) return Buffer.from(input);
+  throw new TypeError(
+    `A page is a string or bytes (Uint8Array, Buffer), not ${input === null ? 'null' : typeof input}.`,
+  );
+}

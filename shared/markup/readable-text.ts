@@ -1,0 +1,54 @@
+import { DOCUMENT, ELEMENT, ROOT, TEXT } from './node-kinds.ts';
+import type { Tree } from './tree.ts';
+
+const UNSEEN = new Set('script style template title head iframe noembed noframes'.split(' '));
+const BLOCKS = new Set(
+  `address article aside blockquote body br button caption center dd details dialog dir div dl dt fieldset figcaption figure
+   footer form h1 h2 h3 h4 h5 h6 header hgroup hr html legend li listing main menu nav ol optgroup option p plaintext
+   pre search section select summary table tbody td textarea tfoot th thead tr ul xmp`.split(/\s+/),
+);
+/** In a feed or any other XML, every element stands apart except these, which come from HTML. */
+const PHRASING = new Set('a abbr b big cite code em font i mark q s small span strong sub sup tt u'.split(' '));
+/** These stand apart from their neighbours without starting a line. */
+const ON_ONE_LINE = new Set('td th button select textarea'.split(' '));
+const LINE_BREAK = '\0';
+
+function followsHtml(tree: Tree): boolean {
+  return !tree.isXml || tree.children(ROOT).some((node) => tree.name(node) === 'html');
+}
+
+/** Whether an element sets its text apart from the text around it. */
+export function breaksFlow(tree: Tree, element: number): boolean {
+  if (tree.kinds[element] !== ELEMENT) return false;
+  return tree.memo(followsHtml) ? BLOCKS.has(tree.name(element)) : !PHRASING.has(tree.name(element));
+}
+
+/** What a reader sees of a node. Blocks are set apart by a space, or with `lines` by a line break. */
+export function readableText(tree: Tree, root: number, lines = false): string {
+  const { kinds, ends } = tree;
+  if (kinds[root] !== ELEMENT && kinds[root] !== DOCUMENT) return collapse(tree.value(root));
+  const isHtml = tree.memo(followsHtml);
+  // White space inside code can matter, to JSON's strings for one.
+  if (isHtml && (tree.name(root) === 'script' || tree.name(root) === 'style')) return tree.stringValue(root).trim();
+
+  const gapOf = (block: number): string => (lines && !ON_ONE_LINE.has(tree.name(block)) ? LINE_BREAK : ' ');
+  const openBlocks: number[] = [];
+  let text = '';
+  for (let node = root + 1; node < ends[root]; node++) {
+    while (openBlocks.length > 0 && ends[openBlocks[openBlocks.length - 1]] <= node)
+      text += gapOf(openBlocks.pop() as number);
+    if (kinds[node] === TEXT) {
+      text += tree.value(node);
+    } else if (kinds[node] === ELEMENT && isHtml && UNSEEN.has(tree.name(node))) {
+      node = ends[node] - 1;
+    } else if (breaksFlow(tree, node)) {
+      text += gapOf(node);
+      openBlocks.push(node);
+    }
+  }
+  return lines ? text.split(LINE_BREAK).map(collapse).filter(Boolean).join('\n') : collapse(text);
+}
+
+export function collapse(text: string): string {
+  return text.replace(/\s{2,}|[^\S ]/g, ' ').trim();
+}

@@ -1,0 +1,54 @@
+import { BANG, DASH, GREATER_THAN, hasWord, isSpace, LESS_THAN, SLASH } from '../ascii.ts';
+import { BYTE_CLASSES, ENDS_RAW_TEXT, NEEDS_DECODING } from './byte-classes.ts';
+import type { Tokenizer, TokenSink } from './tokenizer.ts';
+import { emitText } from './values.ts';
+
+/** Reads the content of `script`, `style`, `title` and their like, up to the end tag. */
+export function readRawText(tokenizer: Tokenizer, sink: TokenSink): void {
+  const { bytes } = tokenizer.store;
+  const { contentModel, rawTextName, length, position: start } = tokenizer;
+  let isVerbatim = contentModel !== 'rcdata';
+  let at = start;
+  for (;;) {
+    while ((BYTE_CLASSES[bytes[at]] & ENDS_RAW_TEXT) === 0) at++;
+    if (at >= length) break;
+    if (bytes[at] !== LESS_THAN) {
+      isVerbatim = false;
+    } else if (bytes[at + 1] === SLASH) {
+      if (contentModel !== 'plaintext' && isTagName(bytes, at + 2, rawTextName)) break;
+    } else if (contentModel === 'script' && bytes[at + 1] === BANG && hasWord(bytes, at + 2, '--')) {
+      const end = skipEscapedScript(bytes, at + 4, length);
+      for (; at < end; at++) isVerbatim &&= (BYTE_CLASSES[bytes[at]] & NEEDS_DECODING) === 0;
+      continue;
+    }
+    at++;
+  }
+  tokenizer.contentModel = 'data';
+  tokenizer.position = at;
+  if (at === start) return;
+  emitText(tokenizer, sink, start, at, isVerbatim ? undefined : contentModel === 'rcdata' ? 'rcdata' : 'raw');
+}
+
+/** After `<!--` in a script, a `<script>` hides the next `</script>`. Returns where those rules end. */
+function skipEscapedScript(bytes: Buffer, start: number, length: number): number {
+  let isDoubleEscaped = false;
+  for (let at = start; at < length; at++) {
+    if (bytes[at] === GREATER_THAN) {
+      if (bytes[at - 1] === DASH && bytes[at - 2] === DASH) return at + 1;
+    } else if (bytes[at] === LESS_THAN) {
+      if (bytes[at + 1] !== SLASH) {
+        isDoubleEscaped ||= isTagName(bytes, at + 1, 'script');
+      } else if (isTagName(bytes, at + 2, 'script')) {
+        if (!isDoubleEscaped) return at;
+        isDoubleEscaped = false;
+      }
+    }
+  }
+  return length;
+}
+
+function isTagName(bytes: Buffer, at: number, name: string): boolean {
+  if (name === '' || !hasWord(bytes, at, name)) return false;
+  const next = bytes[at + name.length];
+  return next === GREATER_THAN || next === SLASH || isSpace(next);
+}

@@ -1,0 +1,101 @@
+import { AMPERSAND, CARRIAGE_RETURN, GREATER_THAN, LESS_THAN, LINE_FEED, NUL, SLASH, SPACE, TAB } from '../ascii.ts';
+import { isForbidden } from '../xml/legal.ts';
+import { BYTE_CLASSES, ENDS_TEXT, NONCHARACTER_LEAD } from './byte-classes.ts';
+import { readCharacterReference } from './character-references.ts';
+import type { Tokenizer, TokenSink } from './tokenizer.ts';
+
+/** Where a value stands. References count in the first three; the first and last keep NULs for the builder. */
+export type ValueContext = 'text' | 'rcdata' | 'attribute' | 'raw' | 'cdata';
+
+/** Makes a source range the current value: as it stands, or decoded if a context is given. */
+export function setValue(tokenizer: Tokenizer, start: number, end: number, context: ValueContext | undefined): void {
+  if (context === undefined) {
+    tokenizer.valueStart = start;
+    tokenizer.valueEnd = end;
+  } else {
+    tokenizer.valueStart = tokenizer.store.length;
+    decodeValue(tokenizer, start, end, context);
+    tokenizer.valueEnd = tokenizer.store.length;
+  }
+}
+
+export function emitText(
+  tokenizer: Tokenizer,
+  sink: TokenSink,
+  start: number,
+  end: number,
+  context: ValueContext | undefined,
+): void {
+  tokenizer.textHasNul = false;
+  setValue(tokenizer, start, end, context);
+  tokenizer.observer?.token(context === 'cdata' ? 'cdata' : 'text', tokenizer.tokenStart, tokenizer.position);
+  if (tokenizer.valueStart < tokenizer.valueEnd) sink.text(tokenizer.valueStart, tokenizer.valueEnd);
+}
+
+/** Appends a source range to the store, with line breaks normalised and references resolved. */
+function decodeValue(tokenizer: Tokenizer, start: number, end: number, context: ValueContext): void {
+  const { store } = tokenizer;
+  let at = start;
+  while (at < end) {
+    // Three spare bytes let the special cases below write a character unchecked.
+    const bytes = store.reserve(end - at + 3);
+    let to = store.length;
+    while (at < end && (BYTE_CLASSES[bytes[at]] & ENDS_TEXT) === 0) bytes[to++] = bytes[at++];
+    if (context === 'attribute' && tokenizer.isXml) flattenSpaces(bytes, store.length, to);
+    store.length = to;
+    if (at < end) at = decodeSpecialByte(tokenizer, at, end, context);
+  }
+}
+
+/** Returns where decoding goes on. */
+function decodeSpecialByte(tokenizer: Tokenizer, at: number, end: number, context: ValueContext): number {
+  const { store, observer } = tokenizer;
+  const { bytes } = store;
+  const byte = bytes[at];
+  switch (byte) {
+    case CARRIAGE_RETURN:
+      if (at + 1 < end && bytes[at + 1] === LINE_FEED) return at + 1;
+      bytes[store.length++] = context === 'attribute' && tokenizer.isXml ? SPACE : LINE_FEED;
+      return at + 1;
+    case AMPERSAND:
+      if (context === 'raw' || context === 'cdata') break;
+      return readCharacterReference(tokenizer, at, end, context === 'attribute');
+    case LESS_THAN:
+      if (context !== 'text') break;
+      if (bytes[at + 1] === SLASH && bytes[at + 2] === GREATER_THAN) {
+        observer?.repair('stray-end-tag', at, '');
+        return at + 3;
+      }
+      observer?.repair('bare-less-than', at);
+      break;
+    case NUL:
+      observer?.repair('illegal-character', at, 'U+0000');
+      if (context !== 'text' && context !== 'cdata') {
+        store.appendText('\ufffd');
+        return at + 1;
+      }
+      tokenizer.textHasNul = store.hasForbiddenCharacters = true;
+      break;
+    case NONCHARACTER_LEAD:
+      if (bytes[at + 1] === 0xbf) noteIfForbidden(tokenizer, 0xffc0 | (bytes[at + 2] & 0x3f), at);
+      break;
+    default:
+      noteIfForbidden(tokenizer, byte, at);
+  }
+  bytes[store.length++] = byte;
+  return at + 1;
+}
+
+export function noteIfForbidden(tokenizer: Tokenizer, codePoint: number, at: number): void {
+  if (!isForbidden(codePoint)) return;
+  tokenizer.store.hasForbiddenCharacters = true;
+  if (codePoint === 0x0c) tokenizer.observer?.repair('form-feed', at);
+  else
+    tokenizer.observer?.repair('illegal-character', at, `U+${codePoint.toString(16).toUpperCase().padStart(4, '0')}`);
+}
+
+function flattenSpaces(bytes: Buffer, start: number, end: number): void {
+  for (let at = start; at < end; at++) {
+    if (bytes[at] === LINE_FEED || bytes[at] === TAB) bytes[at] = SPACE;
+  }
+}

@@ -1,0 +1,157 @@
+import { DOUBLE_QUOTE, EQUALS, GREATER_THAN, LESS_THAN, SLASH, SPACE } from '../ascii.ts';
+import { LIMITS, LimitError } from '../limits.ts';
+import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NO_NODE, ROOT, TEXT } from '../node-kinds.ts';
+import type { Tree } from '../tree.ts';
+import { legalName } from './legal.ts';
+
+const ESCAPED_IN_TEXT = 1;
+const ESCAPED_IN_ATTRIBUTE = 2;
+const ESCAPED_NOWHERE = 0;
+const LONGEST_ESCAPE = 6;
+const PUNCTUATION_A_NODE = 8;
+
+const ESCAPES: string[] = [];
+const ESCAPED_IN = new Uint8Array(256);
+for (const [character, reference, places] of [
+  ['&', '&amp;', ESCAPED_IN_TEXT | ESCAPED_IN_ATTRIBUTE],
+  ['<', '&lt;', ESCAPED_IN_TEXT | ESCAPED_IN_ATTRIBUTE],
+  ['>', '&gt;', ESCAPED_IN_TEXT | ESCAPED_IN_ATTRIBUTE],
+  ['"', '&quot;', ESCAPED_IN_ATTRIBUTE],
+  // An XML parser would turn these into a line feed or a space.
+  ['\r', '&#13;', ESCAPED_IN_TEXT | ESCAPED_IN_ATTRIBUTE],
+  ['\n', '&#10;', ESCAPED_IN_ATTRIBUTE],
+  ['\t', '&#9;', ESCAPED_IN_ATTRIBUTE],
+] as const) {
+  ESCAPES[character.charCodeAt(0)] = reference;
+  ESCAPED_IN[character.charCodeAt(0)] = places;
+}
+
+/** A node and all that is inside it as UTF-8 XML. */
+export function serializeXml(tree: Tree, root: number = ROOT): Buffer {
+  const { kinds, ends, parents } = tree;
+  const writer = new XmlWriter(tree, root === ROOT ? tree.store.sourceLength * 1.25 : 0);
+  const outside = root === ROOT ? ROOT : parents[root];
+  let open = outside;
+
+  for (let node = root === ROOT ? 1 : root, last = ends[root]; node < last; ) {
+    const kind = kinds[node];
+    if (kind === ELEMENT) {
+      const content = writer.startTag(node);
+      if (content < ends[node]) open = node;
+      node = content;
+    } else {
+      if (kind === TEXT || kind === ATTRIBUTE) writer.value(node, ESCAPED_IN_TEXT);
+      else if (kind === COMMENT) writer.wrapped('<!--', node, '-->');
+      else if (kind === INSTRUCTION) writer.wrapped(`<?${legalName(tree.name(node))} `, node, '?>');
+      node++;
+    }
+    for (; open !== outside && open !== NO_NODE && ends[open] === node; open = parents[open]) writer.endTag(open);
+  }
+  return writer.finish();
+}
+
+class XmlWriter {
+  readonly #tree: Tree;
+  #output: Buffer;
+  #length = 0;
+  /** Where each name was first written. Later uses copy it from there. */
+  readonly #nameStarts: number[] = [];
+  readonly #nameEnds: number[] = [];
+
+  constructor(tree: Tree, expectedLength: number) {
+    this.#tree = tree;
+    this.#output = Buffer.allocUnsafe(Math.ceil(expectedLength) + 1024);
+  }
+
+  /** Returns the node after the element's attributes. */
+  startTag(element: number): number {
+    const { kinds, ends } = this.#tree;
+    const end = ends[element];
+    this.#name(LESS_THAN, element);
+    let node = element + 1;
+    for (; node < end && kinds[node] === ATTRIBUTE; node++) {
+      this.#name(SPACE, node);
+      this.#byte(EQUALS);
+      this.#byte(DOUBLE_QUOTE);
+      this.value(node, ESCAPED_IN_ATTRIBUTE);
+      this.#byte(DOUBLE_QUOTE);
+    }
+    if (node === end) this.#byte(SLASH);
+    this.#byte(GREATER_THAN);
+    return node;
+  }
+
+  endTag(element: number): void {
+    this.#byte(LESS_THAN);
+    this.#name(SLASH, element);
+    this.#byte(GREATER_THAN);
+  }
+
+  wrapped(before: string, node: number, after: string): void {
+    this.#text(before);
+    this.value(node, ESCAPED_NOWHERE);
+    this.#text(after);
+  }
+
+  value(node: number, place: number): void {
+    const { bytes } = this.#tree.store;
+    const end = this.#tree.valueEnds[node];
+    let from = this.#tree.valueStarts[node];
+    let output = this.#reserve(end - from);
+    let to = this.#length;
+    for (; from < end; from++) {
+      const byte = bytes[from];
+      if ((ESCAPED_IN[byte] & place) === 0) {
+        output[to++] = byte;
+        continue;
+      }
+      this.#length = to;
+      output = this.#reserve(end - from + LONGEST_ESCAPE);
+      const reference = ESCAPES[byte];
+      for (let i = 0; i < reference.length; i++) output[to++] = reference.charCodeAt(i);
+    }
+    this.#length = to;
+  }
+
+  finish(): Buffer {
+    // Clearing the spare room keeps old process memory out of the returned view's ArrayBuffer.
+    return this.#output.fill(0, this.#length).subarray(0, this.#length);
+  }
+
+  #name(lead: number, node: number): void {
+    const id = this.#tree.names[node];
+    this.#byte(lead);
+    const start = this.#nameStarts[id];
+    if (start === undefined) {
+      this.#nameStarts[id] = this.#length;
+      this.#text(legalName(this.#tree.name(node)));
+      this.#nameEnds[id] = this.#length;
+      return;
+    }
+    const end = this.#nameEnds[id];
+    const output = this.#reserve(end - start);
+    let to = this.#length;
+    for (let from = start; from < end; from++) output[to++] = output[from];
+    this.#length = to;
+  }
+
+  /** Needs no check, as every `reserve` leaves room for a node's punctuation. */
+  #byte(byte: number): void {
+    this.#output[this.#length++] = byte;
+  }
+
+  #text(text: string): void {
+    this.#length += this.#reserve(text.length * 3).write(text, this.#length);
+  }
+
+  #reserve(count: number): Buffer {
+    const needed = this.#length + count + PUNCTUATION_A_NODE;
+    if (needed > this.#output.length) {
+      if (needed > LIMITS.xmlBytes) throw new LimitError('xmlBytes');
+      const larger = Buffer.allocUnsafe(Math.ceil(needed * 1.5));
+      this.#output.copy(larger, 0, 0, this.#length);
+      this.#output = larger;
+    }
+    return this.#output;
+  }
+}

@@ -1,0 +1,105 @@
+import { skipSpaces } from '../ascii.ts';
+import type { Draft } from '../draft.ts';
+import { LIMITS, LimitError } from '../limits.ts';
+import { NO_NAME } from '../names.ts';
+import { COMMENT, ELEMENT, HTML, INSTRUCTION, NO_NODE, ROOT, TEXT } from '../node-kinds.ts';
+import type { Observer } from '../observer.ts';
+import type { Tokenizer, TokenSink } from '../tokenizer/tokenizer.ts';
+
+/** Builds the tree of an XML document, mending it where a strict parser would give up. */
+export class XmlBuilder implements TokenSink {
+  readonly #tokenizer: Tokenizer;
+  readonly #draft: Draft;
+  readonly #observer: Observer | undefined;
+  readonly #openCounts = new Map<number, number>();
+  #current = ROOT;
+  #depth = 0;
+
+  constructor(tokenizer: Tokenizer) {
+    this.#tokenizer = tokenizer;
+    this.#draft = tokenizer.draft;
+    this.#observer = tokenizer.observer;
+  }
+
+  text(start: number, end: number): void {
+    if (this.#current === ROOT) {
+      if (skipSpaces(this.#draft.store.bytes, start, end) === end) return;
+      this.#observer?.repair('outside-root');
+    }
+    const node = this.#draft.insertText(start, end, this.#current, NO_NODE);
+    this.#observer?.dataAdded(node);
+  }
+
+  startTag(name: number): void {
+    const draft = this.#draft;
+    const { firstAttribute, selfClosing } = this.#tokenizer;
+    const element = draft.createElement(name, HTML, firstAttribute, draft.attributes.length);
+    draft.insert(element, this.#current, NO_NODE);
+    this.#observer?.elementCreated(element, selfClosing ? 'void' : 'tag');
+    if (selfClosing) return;
+    if (++this.#depth > LIMITS.nesting) throw new LimitError('nesting');
+    this.#openCounts.set(name, (this.#openCounts.get(name) ?? 0) + 1);
+    this.#current = element;
+  }
+
+  endTag(name: number): void {
+    if (!this.#openCounts.get(name)) return;
+    while (this.#close() !== name);
+  }
+
+  comment(start: number, end: number): void {
+    this.#addLeaf(COMMENT, NO_NAME, start, end);
+  }
+
+  instruction(name: number, start: number, end: number): void {
+    this.#addLeaf(INSTRUCTION, name, start, end);
+  }
+
+  doctype(): void {}
+
+  allowsCdata(): boolean {
+    return true;
+  }
+
+  endOfFile(): void {
+    while (this.#current !== ROOT) this.#close();
+    this.#draft.joinTextRuns();
+    this.#ensureOneRoot();
+  }
+
+  #addLeaf(kind: number, name: number, start: number, end: number): void {
+    const node = this.#draft.create(kind, name, start, end);
+    this.#draft.insert(node, this.#current, NO_NODE);
+    this.#observer?.dataAdded(node);
+  }
+
+  /** Returns the name of the element that it closed. */
+  #close(): number {
+    const name = this.#draft.name(this.#current);
+    this.#observer?.elementClosed(this.#current);
+    this.#openCounts.set(name, (this.#openCounts.get(name) as number) - 1);
+    this.#current = this.#draft.parent(this.#current);
+    this.#depth--;
+    return name;
+  }
+
+  /** Stray text joins a lone root, so that `/rss/channel` still works. Otherwise `document` wraps it all. */
+  #ensureOneRoot(): void {
+    const draft = this.#draft;
+    const topLevel: number[] = [];
+    for (let node = draft.firstChild(ROOT); node !== NO_NODE; node = draft.next(node)) topLevel.push(node);
+    const elements = topLevel.filter((node) => draft.kind(node) === ELEMENT);
+    if (elements.length === 1) {
+      for (const node of topLevel.filter((node) => draft.kind(node) === TEXT)) {
+        draft.detach(node);
+        draft.insertText(draft.start(node), draft.end(node), elements[0], NO_NODE);
+      }
+      draft.joinTextRuns();
+      return;
+    }
+    const wrapper = draft.createElement(draft.names.intern('document'), HTML, 0, 0);
+    draft.moveChildren(ROOT, wrapper);
+    draft.insert(wrapper, ROOT, NO_NODE);
+    this.#observer?.elementCreated(wrapper, 'implied');
+  }
+}

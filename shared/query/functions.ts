@@ -1,0 +1,161 @@
+import { ATTRIBUTE, NO_NODE } from '../markup/node-kinds.ts';
+import type { Tree } from '../markup/tree.ts';
+import { parseNumber, toText } from './conversions.ts';
+import type { Value, ValueType } from './expression.ts';
+import { inDocumentOrder } from './node-sets.ts';
+import { compileRegex } from './regex.ts';
+
+export interface Context {
+  tree: Tree;
+  node: number;
+  position: number;
+  size: number;
+}
+
+export interface FunctionDefinition {
+  returns: ValueType;
+  /** Arguments arrive converted to these types. The last repeats if `most` allows. */
+  takes: (ValueType | 'any')[];
+  least: number;
+  most: number;
+  /** Which part of the context it reads, beyond its arguments. */
+  reads?: 'node' | 'position';
+  /** Called without an argument, it is given the context node. */
+  defaultsToNode?: boolean;
+  call(context: Context, ...operands: never[]): Value;
+}
+
+type Nodes = readonly number[];
+const SPACES = /[ \t\r\n]+/g;
+const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
+const OF_NODE = { least: 0, defaultsToNode: true };
+
+function define(
+  returns: ValueType,
+  takes: FunctionDefinition['takes'],
+  call: FunctionDefinition['call'],
+  options: Partial<FunctionDefinition> = {},
+): FunctionDefinition {
+  return { returns, takes, least: takes.length, most: takes.length, call, ...options };
+}
+
+/** XPath 1.0's library, and four additions that scrapers keep asking for. */
+export const FUNCTIONS = new Map<string, FunctionDefinition>(
+  Object.entries({
+    last: define('number', [], ({ size }) => size, { reads: 'position' }),
+    position: define('number', [], ({ position }) => position, { reads: 'position' }),
+    count: define('number', ['nodes'], (_, nodes: Nodes) => nodes.length),
+    id: define('nodes', ['any'], ({ tree }, ids: Value) => elementsWithIds(tree, ids)),
+    name: define('string', ['nodes'], ({ tree }, nodes: Nodes) => nameOf(tree, nodes), OF_NODE),
+    'local-name': define(
+      'string',
+      ['nodes'],
+      ({ tree }, nodes: Nodes) => nameOf(tree, nodes).replace(/^xml:(?=lang$)/, ''),
+      OF_NODE,
+    ),
+    'namespace-uri': define(
+      'string',
+      ['nodes'],
+      ({ tree }, nodes: Nodes) => (nameOf(tree, nodes) === 'xml:lang' ? XML_NAMESPACE : ''),
+      OF_NODE,
+    ),
+
+    string: define('string', ['string'], (_, text: string) => text, OF_NODE),
+    concat: define('string', ['string', 'string'], (_, ...parts: string[]) => parts.join(''), {
+      most: Number.POSITIVE_INFINITY,
+    }),
+    'starts-with': define('boolean', ['string', 'string'], (_, text: string, start: string) => text.startsWith(start)),
+    contains: define('boolean', ['string', 'string'], (_, text: string, part: string) => text.includes(part)),
+    'substring-before': define('string', ['string', 'string'], (_, text: string, mark: string) =>
+      text.slice(0, Math.max(0, text.indexOf(mark))),
+    ),
+    'substring-after': define('string', ['string', 'string'], (_, text: string, mark: string) =>
+      text.includes(mark) ? text.slice(text.indexOf(mark) + mark.length) : '',
+    ),
+    substring: define('string', ['string', 'number', 'number'], substring, { least: 2 }),
+    'string-length': define('number', ['string'], (_, text: string) => [...text].length, OF_NODE),
+    'normalize-space': define(
+      'string',
+      ['string'],
+      (_, text: string) => text.replace(SPACES, ' ').replace(/^ | $/g, ''),
+      OF_NODE,
+    ),
+    translate: define('string', ['string', 'string', 'string'], translate),
+
+    boolean: define('boolean', ['boolean'], (_, value: boolean) => value),
+    not: define('boolean', ['boolean'], (_, value: boolean) => !value),
+    true: define('boolean', [], () => true),
+    false: define('boolean', [], () => false),
+    lang: define('boolean', ['string'], hasLanguage, { reads: 'node' }),
+
+    number: define('number', ['number'], (_, value: number) => value, OF_NODE),
+    sum: define('number', ['nodes'], ({ tree }, nodes: Nodes) =>
+      nodes.reduce((sum, node) => sum + parseNumber(tree.stringValue(node)), 0),
+    ),
+    floor: define('number', ['number'], (_, value: number) => Math.floor(value)),
+    ceiling: define('number', ['number'], (_, value: number) => Math.ceil(value)),
+    round: define('number', ['number'], (_, value: number) => Math.round(value)),
+
+    'has-class': define('boolean', ['string'], hasClasses, { most: Number.POSITIVE_INFINITY, reads: 'node' }),
+    'lower-case': define('string', ['string'], (_, text: string) => text.toLowerCase()),
+    'ends-with': define('boolean', ['string', 'string'], (_, text: string, end: string) => text.endsWith(end)),
+    matches: define(
+      'boolean',
+      ['string', 'string', 'string'],
+      (_, text: string, pattern: string, flags?: string) => compileRegex(pattern, flags).test(text),
+      { least: 2 },
+    ),
+  }),
+);
+
+/** Whether a list of words set apart by white space holds `word`. */
+export function hasWord(list: string, word: string): boolean {
+  return word !== '' && list.includes(word) && list.split(SPACES).includes(word);
+}
+
+function hasClasses({ tree, node }: Context, ...names: string[]): boolean {
+  const classes = tree.attribute(node, 'class') ?? '';
+  return names.every((name) => hasWord(classes, name));
+}
+
+function nameOf(tree: Tree, nodes: Nodes): string {
+  return nodes.length > 0 ? tree.name(nodes[0]) : '';
+}
+
+function substring(_: Context, text: string, start: number, length?: number): string {
+  const first = Math.round(start);
+  const end = length === undefined ? Number.POSITIVE_INFINITY : first + Math.round(length);
+  return first < end ? [...text].slice(Math.max(0, first - 1), Math.max(0, end - 1)).join('') : '';
+}
+
+function translate(_: Context, text: string, from: string, to: string): string {
+  const [originals, replacements] = [[...from], [...to]];
+  return Array.from(text, (character) => {
+    const index = originals.indexOf(character);
+    return index < 0 ? character : (replacements[index] ?? '');
+  }).join('');
+}
+
+function hasLanguage({ tree, node }: Context, language: string): boolean {
+  for (let at = node; at !== NO_NODE; at = tree.parents[at]) {
+    const declared = tree.attribute(at, 'xml:lang');
+    if (declared !== undefined) return `${declared}-`.toLowerCase().startsWith(`${language}-`.toLowerCase());
+  }
+  return false;
+}
+
+function elementsWithIds(tree: Tree, ids: Value): Nodes {
+  const lists = typeof ids === 'object' ? ids.map((node) => tree.stringValue(node)) : [toText(tree, ids)];
+  const elements = tree.memo(elementsById);
+  return inDocumentOrder(lists.flatMap((list) => list.split(SPACES)).flatMap((id) => elements.get(id) ?? []));
+}
+
+export function elementsById(tree: Tree): Map<string, number> {
+  const name = tree.nameTable.find('id');
+  const elements = new Map<string, number>();
+  for (let node = tree.size - 1; node > 0; node--) {
+    if (tree.names[node] === name && tree.kinds[node] === ATTRIBUTE) elements.set(tree.value(node), tree.parents[node]);
+  }
+  elements.delete('');
+  return elements;
+}

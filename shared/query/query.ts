@@ -1,0 +1,80 @@
+import type { Tree } from '../markup/tree.ts';
+import { typeOf } from './analysis.ts';
+import { cached } from './cached.ts';
+import { toBoolean } from './conversions.ts';
+import { parseCss, parseCssCondition } from './css/parse-css.ts';
+import { bind, type Need } from './evaluate.ts';
+import { type Expression, SelectorError, type Value, type ValueType } from './expression.ts';
+import { parseXPath } from './parse-xpath.ts';
+
+export type Language = 'css' | 'xpath';
+
+/** A parsed and checked selector, which can run on any tree. */
+export interface Query {
+  source: string;
+  language: Language;
+  expression: Expression;
+  type: ValueType;
+  evaluate(tree: Tree, node: number): Value;
+  /** Like `evaluate`, but of a node set only the first node is sure to be there. */
+  evaluateFirst(tree: Tree, node: number): Value;
+}
+
+const LOOKS_LIKE_XPATH =
+  /^(?:\/|\.\/|\.\.|\(|@|\.$|[a-z][\w-]*\(|(?:ancestor|descendant)(?:-or-self)?::|(?:following|preceding)(?:-sibling)?::|(?:attribute|child|namespace|parent|self)::)/;
+
+export function languageOf(selector: string): Language {
+  return LOOKS_LIKE_XPATH.test(selector.trim()) ? 'xpath' : 'css';
+}
+
+export const compileXPath = cached((source) => toQuery(source, 'xpath', explained(source, 'XPath', parseXPath)));
+
+export const compileCss = cached((source): Query => {
+  const inside = toQuery(
+    source,
+    'css',
+    explained(source, 'CSS', (css) => parseCss(css, 'descendant')),
+  );
+  const withSelf = toQuery(source, 'css', parseCss(source, 'descendant-or-self'));
+  // A selector may start by naming the context itself, as in `a::attr(href)` on a link. What is inside comes first.
+  const insideFirst = (method: 'evaluate' | 'evaluateFirst') => (tree: Tree, node: number) => {
+    const found = inside[method](tree, node);
+    return toBoolean(found) || tree.parents[node] < 0 ? found : withSelf[method](tree, node);
+  };
+  return { ...inside, evaluate: insideFirst('evaluate'), evaluateFirst: insideFirst('evaluateFirst') };
+});
+
+/** A query that yields its context node if that matches a CSS selector. */
+export const compileCssCondition = cached((source) =>
+  toQuery(source, 'css', explained(source, 'CSS', parseCssCondition)),
+);
+
+export function compileSelector(source: string, language: Language = languageOf(source)): Query {
+  return language === 'css' ? compileCss(source) : compileXPath(source);
+}
+
+export function toQuery(source: string, language: Language, expression: Expression): Query {
+  const evaluator = (need: Need): Query['evaluate'] => {
+    const bindTo = (tree: Tree) => bind(tree, expression, need);
+    return (tree, node) => tree.memo(bindTo)(node, 1, 1);
+  };
+  return {
+    source,
+    language,
+    expression,
+    type: typeOf(expression),
+    evaluate: evaluator('all'),
+    evaluateFirst: evaluator('first'),
+  };
+}
+
+function explained(source: string, language: string, parse: (source: string) => Expression): Expression {
+  try {
+    return parse(source);
+  } catch (error) {
+    if (error instanceof SelectorError) throw new SelectorError(`Bad ${language} "${source}": ${error.message}.`);
+    if (error instanceof RangeError)
+      throw new SelectorError(`Bad ${language}: it is nested too deeply. Split it into simpler ones.`);
+    throw error;
+  }
+}

@@ -1,0 +1,25 @@
+import { RE2JS } from 're2js';
+import { cached } from './cached.ts';
+import { SelectorError } from './expression.ts';
+
+const FLAGS: Record<string, number> = { i: RE2JS.CASE_INSENSITIVE, m: RE2JS.MULTILINE, s: RE2JS.DOTALL };
+
+const compileWithFlags = cached((key) => {
+  const [flags, pattern] = [key.slice(0, key.indexOf('/')), key.slice(key.indexOf('/') + 1)];
+  if (/[^ims]/.test(flags)) throw new SelectorError(`"${flags}" are not regular expression flags; use i, m or s`);
+  try {
+    const bits = [...flags].reduce((all, flag) => all | FLAGS[flag], 0);
+    return RE2JS.compile(RE2JS.translateRegExp(pattern), bits);
+  } catch (error) {
+    const cause = (error as Error).message.replace('error parsing regexp: ', '');
+    const cure = /\(\?<?[=!]|\\[1-9]/.test(pattern)
+      ? '. Patterns run in linear time, without look-around or back-references: capture with a group instead'
+      : '';
+    throw new SelectorError(`the regular expression is not valid: ${cause}${cure}`);
+  }
+});
+
+/** A regular expression that runs in linear time, whatever text a site sends. */
+export function compileRegex(pattern: string, flags = ''): RE2JS {
+  return compileWithFlags(`${flags}/${pattern}`);
+}
