@@ -11,8 +11,7 @@ export const XML_PREFIX = 'xml/';
 export const DATA_PREFIX = 'data/';
 
 export type FetchMessage =
-  | { type: 'fetch'; crawlId: string; pageId: string; slot?: number }
-  | { type: 'tick'; crawlId: string; turn: number };
+  { type: 'fetch'; crawlId: string; pageId: string; slot?: number } | { type: 'tick'; crawlId: string; turn: number };
 
 export type ConvertMessage =
   | { type: 'stored'; key: string }

@@ -1,0 +1,29 @@
+import { UnknownCrawlError } from './errors.ts';
+import { ALL_CRAWLS, type Crawl, crawlKey, FORMAT, stopKey } from './layout.ts';
+import type { Item, Ports } from './ports.ts';
+
+export interface CrawlState {
+  crawl: Item<Crawl>;
+  /** By its own stop flag, or by the global one. */
+  isStopped: boolean;
+}
+
+const CRAWL_ID = /^[\w-]{1,64}$/;
+
+/** What every step reads before it works, in one call. */
+export async function findCrawl({ table }: Ports, id: string): Promise<CrawlState | undefined> {
+  if (!CRAWL_ID.test(id) || id === ALL_CRAWLS) return undefined;
+  const [crawl, ...flags] = await table.getMany<Crawl>([crawlKey(id), stopKey(id), stopKey(ALL_CRAWLS)]);
+  if (crawl && crawl.value.format > FORMAT) {
+    throw new Error(
+      `Crawl ${id} is stored in format ${crawl.value.format}, and this xmlcrawl knows up to ${FORMAT}. Upgrade xmlcrawl.`,
+    );
+  }
+  return crawl && { crawl, isStopped: flags.some(Boolean) };
+}
+
+export async function requireCrawl(ports: Ports, id: string): Promise<CrawlState> {
+  const state = await findCrawl(ports, id);
+  if (!state) throw new UnknownCrawlError(id);
+  return state;
+}

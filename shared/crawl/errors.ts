@@ -1,0 +1,15 @@
+export class UnknownCrawlError extends Error {
+  override readonly name = 'UnknownCrawlError';
+
+  constructor(id?: string) {
+    super(
+      id
+        ? `There is no crawl ${id}. List the crawls to see their ids.`
+        : 'There are no crawls here yet. Start one first.',
+    );
+  }
+}
+
+export class CrawlRefusedError extends Error {
+  override readonly name = 'CrawlRefusedError';
+}

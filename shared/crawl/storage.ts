@@ -1,0 +1,52 @@
+import { valueBlob } from './layout.ts';
+import { type Item, MOST_VALUE_BYTES, type Ports, type Range, type Table } from './ports.ts';
+
+const ITEMS_A_QUERY = 500;
+
+/** A value of any size, as the table holds it. */
+export type Boxed<Value> = { inline: Value } | { blob: string };
+
+export async function box<Value>({ blobs }: Ports, crawlId: string, value: Value): Promise<Boxed<Value>> {
+  const json = JSON.stringify(value);
+  if (Buffer.byteLength(json) < MOST_VALUE_BYTES / 2) return { inline: value };
+  const blob = valueBlob(crawlId, json);
+  await blobs.put(blob, Buffer.from(json));
+  return { blob };
+}
+
+export async function unbox<Value>({ blobs }: Ports, boxed: Boxed<Value>): Promise<Value> {
+  if ('inline' in boxed) return boxed.inline;
+  const bytes = await blobs.get(boxed.blob);
+  if (!bytes) throw new Error(`The stored value ${boxed.blob} is missing. Restore it, or crawl again.`);
+  return JSON.parse(Buffer.from(bytes).toString());
+}
+
+/** Every item of a range, read a batch at a time. */
+export async function* scan<Value>(
+  table: Table,
+  partition: string,
+  range: Omit<Range, 'limit'> = {},
+): AsyncGenerator<Item<Value>> {
+  for (let { after } = range; ; ) {
+    const items = await table.query<Value>(partition, { ...range, after, limit: ITEMS_A_QUERY });
+    yield* items;
+    if (items.length < ITEMS_A_QUERY) return;
+    after = items[items.length - 1].sort;
+  }
+}
+
+export async function readAll<Value>(table: Table, partition: string, prefix?: string): Promise<Item<Value>[]> {
+  const items: Item<Value>[] = [];
+  for await (const item of scan<Value>(table, partition, { prefix })) items.push(item);
+  return items;
+}
+
+/** Changes an item unless someone else has since it was read. Returns the new item if it did. */
+export async function update<Value>(
+  table: Table,
+  item: Item<Value>,
+  changes: Partial<Value>,
+): Promise<Item<Value> | undefined> {
+  const changed = { ...item, value: { ...item.value, ...changes }, version: item.version + 1 };
+  return (await table.putIf(changed, item.version)) ? changed : undefined;
+}

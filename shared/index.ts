@@ -1,0 +1,11 @@
+export type { Processor, ProcessorContext } from './crawl/processor.ts';
+export type { CrawlStatus } from './crawl/status.ts';
+export { extract } from './extract/extract.ts';
+export { type CrawlOptions, type CrawlResult, crawl } from './local/crawl.ts';
+export type { Repair, RepairCode } from './markup/inspect/repair-codes.ts';
+export { LimitError } from './markup/limits.ts';
+export { type Page, parse, toXml } from './page/page.ts';
+export { SelectorError } from './query/expression.ts';
+export { defineRules, loadRules, parseRules } from './rules/load.ts';
+export type { Fields, Json, Rules } from './rules/model.ts';
+export { RuleError } from './rules/rule-error.ts';

@@ -1,0 +1,39 @@
+import { resolve } from 'node:path';
+import { startCrawl } from '../crawl/control.ts';
+import { readRecords } from '../crawl/records.ts';
+import type { CrawlStatus } from '../crawl/status.ts';
+import type { Fields, Rules } from '../rules/model.ts';
+import { DEFAULT_DATA_DIR, openLocalPorts } from './ports.ts';
+import { type RunOptions, runCrawl } from './runner.ts';
+
+export interface CrawlOptions extends RunOptions {
+  dataDir?: string;
+}
+
+/** The crawl's status, where `records` reads them and `recordCount` counts them. */
+export interface CrawlResult extends Omit<CrawlStatus, 'records'> {
+  recordCount: number;
+  records(): AsyncIterable<Fields>;
+}
+
+/** Runs a crawl on this machine, until it is finished or stopped. */
+export async function crawl(rules: Rules, options: CrawlOptions = {}): Promise<CrawlResult> {
+  const folder = resolve(options.dataDir ?? DEFAULT_DATA_DIR);
+  const ports = openLocalPorts(folder);
+  try {
+    const { id } = await startCrawl(ports, rules);
+    const status = await runCrawl(ports, id, options);
+    return { ...status, recordCount: status.records, records: () => storedRecords(folder, id) };
+  } finally {
+    await ports.close();
+  }
+}
+
+async function* storedRecords(folder: string, id: string): AsyncGenerator<Fields> {
+  const ports = openLocalPorts(folder);
+  try {
+    yield* readRecords(ports, id);
+  } finally {
+    await ports.close();
+  }
+}
