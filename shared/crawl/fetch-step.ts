@@ -14,6 +14,7 @@ type Request = Extract<FetchMessage, { type: 'fetch' }>;
 const MOST_ATTEMPTS = 3;
 const CLAIM_MILLISECONDS = 90_000;
 const LONGEST_DELAY_SECONDS = 900;
+const LONGEST_REDIRECT_WAIT = 5000;
 
 /** Fetches one address and stores it, which is what calls the convert step. */
 export async function fetchStep(context: CrawlContext, request: Request): Promise<void> {
@@ -36,7 +37,7 @@ export async function fetchStep(context: CrawlContext, request: Request): Promis
     });
     if (!claimed) return;
     page = claimed;
-    const fetched = await context.fetchPage(url, async (target) => void (await checkRobots(context, crawlId, target)));
+    const fetched = await context.fetchPage(url, (target) => admitRedirect(context, crawlId, target));
     if (await update(table, page, { finalUrl: fetched.url, contentType: fetched.contentType })) {
       await context.blobs.put(rawBlob(crawlId, pageId), fetched.bytes);
     }
@@ -52,11 +53,27 @@ async function checkRobots(context: CrawlContext, crawlId: string, url: string):
   return robots;
 }
 
+/** A redirect is a request like any other. Its worker has to wait in place, so that wait is bounded. */
+async function admitRedirect(context: CrawlContext, crawlId: string, target: string): Promise<void> {
+  const slot = await slotFor(context, crawlId, target, await checkRobots(context, crawlId, target));
+  if (slot > context.now()) await context.sleep(Math.min(slot - context.now(), LONGEST_REDIRECT_WAIT));
+}
+
+async function slotFor(
+  context: CrawlContext,
+  crawlId: string,
+  url: string,
+  robots: Robots,
+  held?: number,
+): Promise<number> {
+  const { rate } = await rulesOf(context, crawlId);
+  const seconds = Math.max(rate > 0 ? 1 / rate : 0, Math.min(robots.delaySeconds, LONGEST_DELAY_SECONDS));
+  return claimSlot(context, new URL(url).host, seconds * 1000, held);
+}
+
 /** Sleeps until the host's slot if that is near. Otherwise the message goes back on the queue, which is free. */
 async function awaitSlot(context: CrawlContext, request: Request, url: string, robots: Robots): Promise<boolean> {
-  const { rate } = await rulesOf(context, request.crawlId);
-  const interval = 1000 * Math.max(rate > 0 ? 1 / rate : 0, Math.min(robots.delaySeconds, LONGEST_DELAY_SECONDS));
-  const slot = await claimSlot(context, new URL(url).host, interval, request.slot);
+  const slot = await slotFor(context, request.crawlId, url, robots, request.slot);
   const seconds = (slot - context.now()) / 1000;
   if (seconds > context.tickSeconds) {
     await context.queues.send(
@@ -70,6 +87,11 @@ async function awaitSlot(context: CrawlContext, request: Request, url: string, r
   return true;
 }
 
+/** From 0 to 1. A page's id is a hash, so pages that fail together come back apart. */
+function jitter(pageId: string): number {
+  return Number.parseInt(pageId.slice(0, 2), 16) / 256;
+}
+
 async function handleFault(
   context: CrawlContext,
   { crawlId, pageId }: Request,
@@ -78,7 +100,7 @@ async function handleFault(
 ): Promise<void> {
   const { table, queues } = context;
   const attempts = page.value.attempts + 1;
-  const backoff = 2 ** (attempts - 2) * (1 + Math.random());
+  const backoff = 2 ** (attempts - 2) * (1 + jitter(pageId));
   const delay = Math.min(Math.max(backoff, fault.pauseSeconds ?? 0), LONGEST_DELAY_SECONDS);
   if (fault.pauseSeconds !== undefined)
     await pauseHost(context, new URL(page.value.url).host, context.now() + delay * 1000);

@@ -8,7 +8,7 @@ interface Pace {
 
 const UNUSED: Pace = { nextSlot: 0, pausedUntil: 0 };
 /** A worker that comes this late for its slot takes a new one, so that delayed messages do not bunch up. */
-const LATENESS_ALLOWED = 1000;
+const LATENESS_ALLOWED = 150;
 
 /** The time at which a request may go to a host. All workers and all crawls share its one item. */
 export async function claimSlot(
