@@ -1,3 +1,6 @@
+import type { RE2JS } from 're2js';
+import type { Query } from '../query/query.ts';
+
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 export type Fields = { [name: string]: Json };
 
@@ -18,6 +21,37 @@ export interface Start {
   with: Fields;
 }
 
+export interface Field {
+  name: string;
+  query: Query;
+  type?: 'text' | 'integer' | 'number' | 'price' | 'url' | 'html' | 'xml';
+  decimal?: '.' | ',';
+  all?: boolean;
+  required?: boolean;
+  default?: Json;
+  regex?: RE2JS;
+  prefix?: string;
+  postfix?: string;
+  fields?: Field[];
+}
+
+export interface LinkRule {
+  query: Query;
+  as: string;
+}
+
+export interface PageType {
+  /** Only XML rules have one. Their items lie in its first match, in the tree that they were written for. */
+  fragment?: Query;
+  items?: Query;
+  fields: Field[];
+  detail?: LinkRule;
+  follow: LinkRule[];
+}
+
+export const DEFAULT_RATE = 2;
+export const DEFAULT_LIMITS = { pages: 10_000, depth: 1000, minutes: 1440 };
+
 export interface Rules {
   name: string;
   /** What the rules were made from, as JSON. `restoreRules` makes them again from it. */
@@ -29,4 +63,7 @@ export interface Rules {
   key?: string;
   /** Every field that a record can have, in the rule's order, with `_url` and `_error` last. */
   columns: string[];
+  /** The hosts on which links are followed. */
+  hosts: string[];
+  pages: Map<string, PageType>;
 }

@@ -1,0 +1,30 @@
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { extract } from '../../shared/extract/extract.ts';
+import { parse } from '../../shared/page/page.ts';
+import { loadRules } from '../../shared/rules/load.ts';
+import type { Fields } from '../../shared/rules/model.ts';
+import { readSource } from '../source.ts';
+import { warn } from '../terminal.ts';
+import { UsageError } from '../usage-error.ts';
+import { type OutputOptions, writeRecords } from '../write-records.ts';
+
+export async function run(
+  rulesPath: string,
+  sources: string[],
+  options: OutputOptions & { as?: string; url?: string; contentType?: string },
+): Promise<number> {
+  const rules = await loadRules(rulesPath);
+  if (options.url !== undefined && !URL.canParse(options.url))
+    throw new UsageError(`--url ${options.url} is not an address. Start it with https://.`);
+  const records: Fields[][] = [];
+  for (const name of sources) {
+    const { bytes, contentType, url } = await readSource(name, options.contentType);
+    const address = options.url ?? url ?? (name === '-' ? undefined : pathToFileURL(resolve(name)).href);
+    const reading = extract(parse(bytes, { contentType, url: address }), rules, options);
+    for (const warning of reading.warnings) warn(`${name}: ${warning}`);
+    records.push(reading.records);
+  }
+  await writeRecords(records.flat(), rules.columns, options);
+  return 0;
+}

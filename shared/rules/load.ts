@@ -1,0 +1,101 @@
+import { readFile, stat } from 'node:fs/promises';
+import { parse as parsePath } from 'node:path';
+import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { decodeText } from '../markup/charset.ts';
+import { RulesCompiler } from './compile.ts';
+import { explainIssues, type Mistake } from './explain-issues.ts';
+import type { Json, Rules } from './model.ts';
+import { type Path, type Place, RuleError } from './rule-error.ts';
+import { type RulesDefinition, rulesSchema } from './schema.ts';
+import { compileXmlRules } from './xml-rules.ts';
+
+const MOST_BYTES = 2 ** 20;
+
+export async function loadRules(file: string): Promise<Rules> {
+  let bytes: Buffer | undefined;
+  try {
+    if ((await stat(file)).size <= MOST_BYTES) bytes = await readFile(file);
+  } catch (error) {
+    throw new RuleError(file, [
+      { message: `cannot be read (${(error as NodeJS.ErrnoException).code}); check the path` },
+    ]);
+  }
+  if (!bytes) throw new RuleError(file, [{ message: 'is past the limit of 1 MiB for a rule file; split it' }]);
+  const { text, confidence } = decodeText(bytes);
+  if (confidence === 'guessed') {
+    const line = bytes.toString().split('\ufffd')[0].split('\n').length;
+    throw new RuleError(file, [
+      { message: 'is in a legacy code page that it does not name; save it as UTF-8', place: { line, column: 1 } },
+    ]);
+  }
+  return parseRules(text, { name: parsePath(file).name, file });
+}
+
+/** Reads YAML, JSON or XML, and tells them apart by itself. `name` is for rules that give none. */
+export function parseRules(
+  source: string,
+  { name = 'rules', file = name }: { name?: string; file?: string } = {},
+): Rules {
+  const text = source.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
+  if (text.trimStart().startsWith('<')) return compileXmlRules(text, name, file);
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  const placeAt = (offset: number): Place => ({
+    line: lineCounter.linePos(offset).line,
+    column: lineCounter.linePos(offset).col,
+  });
+  if (document.errors.length > 0)
+    throw new RuleError(
+      file,
+      document.errors.map(({ message, pos }) => ({ message, place: placeAt(pos[0]) })),
+    );
+  let definition: unknown;
+  try {
+    definition = document.toJS();
+  } catch (error) {
+    throw new RuleError(file, [
+      { message: `${(error as Error).message}; put quotes around a selector that starts with *` },
+    ]);
+  }
+  return compile(definition, name, file, (path) => placeAt(offsetOf(document, path)));
+}
+
+export function defineRules(definition: RulesDefinition): Rules {
+  return compile(definition, 'rules', 'rules', () => undefined);
+}
+
+export function restoreRules(stored: Json): Rules {
+  const { definition, xml, name } = stored as { definition: RulesDefinition; xml?: string; name: string };
+  return xml === undefined ? defineRules(definition) : compileXmlRules(xml, name, name);
+}
+
+function compile(definition: unknown, name: string, file: string, placeOf: (path: Path) => Place | undefined): Rules {
+  const refuse = (mistakes: Mistake[]): RuleError =>
+    new RuleError(
+      file,
+      mistakes.map(({ path, message }) => ({
+        message: `${path.join('.') || 'the file'} ${message}`,
+        place: placeOf(path),
+      })),
+    );
+  const checked = rulesSchema.safeParse(definition);
+  if (!checked.success) throw refuse(explainIssues(checked.error.issues));
+  const compiler = new RulesCompiler(checked.data);
+  const rules = compiler.compile(name);
+  if (compiler.mistakes.length > 0) throw refuse(compiler.mistakes);
+  return rules;
+}
+
+/** Where the last key or entry of `path` that exists is written. */
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const key of path) {
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+      : undefined;
+    node = pair ? pair.value : isSeq(node) ? node.items[key as number] : undefined;
+    offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
+  }
+  return offset;
+}

@@ -1,0 +1,23 @@
+export interface Place {
+  line: number;
+  column: number;
+}
+
+export interface Problem {
+  message: string;
+  place?: Place;
+}
+
+export type Path = PropertyKey[];
+
+/** Every mistake of a rule file, one a line. */
+export class RuleError extends Error {
+  override readonly name = 'RuleError';
+
+  constructor(file: string, problems: Problem[]) {
+    const lines = problems
+      .toSorted((a, b) => (a.place?.line ?? 0) - (b.place?.line ?? 0))
+      .map(({ message, place }) => `${file}:${place ? `${place.line}:${place.column}` : ''} ${message}`);
+    super([...new Set(lines)].join('\n'));
+  }
+}
