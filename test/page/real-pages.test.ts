@@ -1,0 +1,43 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { DOMParser } from '@xmldom/xmldom';
+import { describe, expect, it } from 'vitest';
+import xpath from 'xpath';
+import { type Page, parse } from '../../shared/page/page.ts';
+import { xmlFaults } from '../markup/well-formed.ts';
+import { hasPublicData, publicData } from '../support/public-data.ts';
+
+const SAMPLE_QUERIES = ['count(//p)', 'string(//title)', 'string(//a/@href)', 'count(/html/body/*/*)', 'string(//h1)'];
+
+function* realPages(every = 1): Iterable<{ file: string; page: Page; answers: Record<string, string> }> {
+  const lines = readFileSync(publicData('pages', 'chromium-answers.jsonl'), 'utf8').trim().split('\n');
+  expect(lines).toHaveLength(258);
+  for (const line of lines.filter((_, index) => index % every === 0)) {
+    const { file, answers } = JSON.parse(line);
+    const bytes = gunzipSync(readFileSync(publicData('pages', file)));
+    yield { file, answers, page: parse(bytes, { contentType: 'text/html; charset=utf-8' }) };
+  }
+}
+
+describe.skipIf(!hasPublicData)('258 real pages', { timeout: 120_000 }, () => {
+  it("give every one of Chromium's answers", () => {
+    for (const { file, page, answers } of realPages()) {
+      const ours = Object.fromEntries(Object.keys(answers).map((query) => [query, page.xpath(`string(${query})`)]));
+      expect.soft(ours, file).toEqual(answers);
+    }
+  });
+
+  it('become well-formed XML', () => {
+    for (const { file, page } of realPages()) expect(xmlFaults(page.xml()), file).toEqual([]);
+  });
+
+  it('give the same answers when another engine reads their XML', () => {
+    for (const { file, page } of realPages(26)) {
+      const parser = new DOMParser({ onError: () => {}, normalizeLineEndings: (text) => text });
+      const document = parser.parseFromString(page.xml(), 'text/xml');
+      for (const query of SAMPLE_QUERIES) {
+        expect(page.xpath(query), `${file} ${query}`).toBe(xpath.select(query, document as never));
+      }
+    }
+  });
+});
