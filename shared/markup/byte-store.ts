@@ -1,3 +1,5 @@
+import { wordsOf } from './pair-table.ts';
+
 /** NULs after the source let every scanning loop stop, and look ahead, without a bounds check. */
 const PADDING = 16;
 
@@ -7,6 +9,8 @@ const PADDING = 16;
  */
 export class ByteStore {
   bytes: Buffer;
+  /** The same bytes, for reading four at a time. Any value may be read up to four bytes past its end. */
+  words: DataView;
   readonly sourceLength: number;
   /** Where the next rewritten value goes. */
   length: number;
@@ -17,16 +21,18 @@ export class ByteStore {
     this.sourceLength = source.length;
     this.length = source.length + PADDING;
     this.bytes = Buffer.allocUnsafe(this.length * 2);
+    this.words = wordsOf(this.bytes);
     this.bytes.set(source);
     this.bytes.fill(0, source.length, this.length);
   }
 
   /** Makes room for `count` more bytes. Earlier references to `bytes` can still be read. */
   reserve(count: number): Buffer {
-    if (this.length + count > this.bytes.length) {
-      const larger = Buffer.allocUnsafe(Math.ceil((this.length + count) * 1.5));
+    if (this.length + count + PADDING > this.bytes.length) {
+      const larger = Buffer.allocUnsafe(Math.ceil((this.length + count) * 1.5) + PADDING);
       this.bytes.copy(larger, 0, 0, this.length);
       this.bytes = larger;
+      this.words = wordsOf(larger);
     }
     return this.bytes;
   }

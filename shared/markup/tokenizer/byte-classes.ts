@@ -1,3 +1,6 @@
+import type { ByteStore } from '../byte-store.ts';
+import { pairTable } from '../pair-table.ts';
+
 // Each scanning loop runs until a byte of its class. NUL is in every class, as it also marks the end.
 export const ENDS_TEXT = 1;
 export const ENDS_RAW_TEXT = 2;
@@ -27,3 +30,16 @@ mark('\0\t\n\f\r />', ENDS_TAG_NAME | ENDS_ATTRIBUTE_NAME);
 mark('=', ENDS_ATTRIBUTE_NAME);
 mark('"\'', ENDS_QUOTED_VALUE);
 mark('\t\n >', ENDS_UNQUOTED_VALUE);
+
+export const PAIR_CLASSES = pairTable(BYTE_CLASSES);
+
+/** The offset of the next byte of the source that is in one of `classes`. */
+export function skipTo({ bytes, words }: ByteStore, from: number, classes: number): number {
+  let at = from;
+  for (; ; at += 4) {
+    const word = words.getInt32(at, true);
+    if (((PAIR_CLASSES[word & 0xffff] | PAIR_CLASSES[word >>> 16]) & classes) !== 0) break;
+  }
+  while ((BYTE_CLASSES[bytes[at]] & classes) === 0) at++;
+  return at;
+}

@@ -1,5 +1,5 @@
 import { BANG, COLON, GREATER_THAN, isLetter, LESS_THAN, NUL, QUESTION_MARK, SLASH, UNDERSCORE } from '../ascii.ts';
-import { BYTE_CLASSES, ENDS_TEXT } from './byte-classes.ts';
+import { ENDS_TEXT, skipTo } from './byte-classes.ts';
 import { readBogusComment, readDeclaration, readInstruction } from './declarations.ts';
 import { readRawText } from './raw-text.ts';
 import { readEndTag, readStartTag } from './tags.ts';
@@ -37,7 +37,7 @@ function readText(tokenizer: Tokenizer, sink: TokenSink): void {
   let isVerbatim = true;
   let at = start;
   for (; ; at++) {
-    while ((BYTE_CLASSES[bytes[at]] & ENDS_TEXT) === 0) at++;
+    at = skipTo(tokenizer.store, at, ENDS_TEXT);
     const byte = bytes[at];
     if (byte === LESS_THAN ? opensMarkup(tokenizer, at) : byte === NUL && at >= tokenizer.length) break;
     isVerbatim = false;

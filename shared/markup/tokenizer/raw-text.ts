@@ -1,5 +1,5 @@
 import { BANG, DASH, GREATER_THAN, hasWord, isSpace, LESS_THAN, SLASH } from '../ascii.ts';
-import { BYTE_CLASSES, ENDS_RAW_TEXT, NEEDS_DECODING } from './byte-classes.ts';
+import { BYTE_CLASSES, ENDS_RAW_TEXT, NEEDS_DECODING, skipTo } from './byte-classes.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
 import { emitText } from './values.ts';
 
@@ -10,7 +10,7 @@ export function readRawText(tokenizer: Tokenizer, sink: TokenSink): void {
   let isVerbatim = contentModel !== 'rcdata';
   let at = start;
   for (;;) {
-    while ((BYTE_CLASSES[bytes[at]] & ENDS_RAW_TEXT) === 0) at++;
+    at = skipTo(tokenizer.store, at, ENDS_RAW_TEXT);
     if (at >= length) break;
     if (bytes[at] !== LESS_THAN) {
       isVerbatim = false;

@@ -6,6 +6,7 @@ import {
   ENDS_TAG_NAME,
   ENDS_UNQUOTED_VALUE,
   NEEDS_DECODING,
+  skipTo,
 } from './byte-classes.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
 import { setValue } from './values.ts';
@@ -92,7 +93,7 @@ function readQuotedValue(tokenizer: Tokenizer, start: number, quote: number): nu
   let isVerbatim = !tokenizer.isXml;
   let at = start;
   for (; ; at++) {
-    while ((BYTE_CLASSES[bytes[at]] & ENDS_QUOTED_VALUE) === 0) at++;
+    at = skipTo(tokenizer.store, at, ENDS_QUOTED_VALUE);
     const byte = bytes[at];
     if (byte === quote || (byte === NUL && at >= tokenizer.length)) break;
     if ((BYTE_CLASSES[byte] & NEEDS_DECODING) !== 0) isVerbatim = false;

@@ -1,6 +1,6 @@
 import { AMPERSAND, CARRIAGE_RETURN, GREATER_THAN, LESS_THAN, LINE_FEED, NUL, SLASH, SPACE, TAB } from '../ascii.ts';
 import { isForbidden } from '../xml/legal.ts';
-import { BYTE_CLASSES, ENDS_TEXT, NONCHARACTER_LEAD } from './byte-classes.ts';
+import { BYTE_CLASSES, ENDS_TEXT, NONCHARACTER_LEAD, PAIR_CLASSES } from './byte-classes.ts';
 import { readCharacterReference } from './character-references.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
 
@@ -39,7 +39,13 @@ function decodeValue(tokenizer: Tokenizer, start: number, end: number, context: 
   while (at < end) {
     // Three spare bytes let the special cases below write a character unchecked.
     const bytes = store.reserve(end - at + 3);
+    const { words } = store;
     let to = store.length;
+    for (; at + 4 <= end; at += 4, to += 4) {
+      const word = words.getInt32(at, true);
+      if (((PAIR_CLASSES[word & 0xffff] | PAIR_CLASSES[word >>> 16]) & ENDS_TEXT) !== 0) break;
+      words.setInt32(to, word, true);
+    }
     while (at < end && (BYTE_CLASSES[bytes[at]] & ENDS_TEXT) === 0) bytes[to++] = bytes[at++];
     if (context === 'attribute' && tokenizer.isXml) flattenSpaces(bytes, store.length, to);
     store.length = to;

@@ -1,6 +1,7 @@
 import { DOUBLE_QUOTE, EQUALS, GREATER_THAN, LESS_THAN, SLASH, SPACE } from '../ascii.ts';
 import { LIMITS, LimitError } from '../limits.ts';
 import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NO_NODE, ROOT, TEXT } from '../node-kinds.ts';
+import { pairTable, wordsOf } from '../pair-table.ts';
 import type { Tree } from '../tree.ts';
 import { legalName } from './legal.ts';
 
@@ -8,7 +9,8 @@ const ESCAPED_IN_TEXT = 1;
 const ESCAPED_IN_ATTRIBUTE = 2;
 const ESCAPED_NOWHERE = 0;
 const LONGEST_ESCAPE = 6;
-const PUNCTUATION_A_NODE = 8;
+/** Room for a node's punctuation, and for a copy by words to run past its end. */
+const SLACK = 16;
 
 const ESCAPES: string[] = [];
 const ESCAPED_IN = new Uint8Array(256);
@@ -25,6 +27,7 @@ for (const [character, reference, places] of [
   ESCAPES[character.charCodeAt(0)] = reference;
   ESCAPED_IN[character.charCodeAt(0)] = places;
 }
+const PAIR_ESCAPED_IN = pairTable(ESCAPED_IN);
 
 /** A node and all that is inside it as UTF-8 XML. */
 export function serializeXml(tree: Tree, root: number = ROOT): Buffer {
@@ -53,6 +56,7 @@ export function serializeXml(tree: Tree, root: number = ROOT): Buffer {
 class XmlWriter {
   readonly #tree: Tree;
   #output: Buffer;
+  #words: DataView;
   #length = 0;
   /** Where each name was first written. Later uses copy it from there. */
   readonly #nameStarts: number[] = [];
@@ -61,6 +65,7 @@ class XmlWriter {
   constructor(tree: Tree, expectedLength: number) {
     this.#tree = tree;
     this.#output = Buffer.allocUnsafe(Math.ceil(expectedLength) + 1024);
+    this.#words = wordsOf(this.#output);
   }
 
   /** Returns the node after the element's attributes. */
@@ -94,23 +99,28 @@ class XmlWriter {
   }
 
   value(node: number, place: number): void {
-    const { bytes } = this.#tree.store;
+    const { bytes, words } = this.#tree.store;
     const end = this.#tree.valueEnds[node];
     let from = this.#tree.valueStarts[node];
-    let output = this.#reserve(end - from);
-    let to = this.#length;
-    for (; from < end; from++) {
-      const byte = bytes[from];
-      if ((ESCAPED_IN[byte] & place) === 0) {
-        output[to++] = byte;
-        continue;
+    while (from < end) {
+      const output = this.#reserve(end - from + LONGEST_ESCAPE);
+      const outputWords = this.#words;
+      let to = this.#length;
+      for (; from < end; from += 4, to += 4) {
+        let word = words.getInt32(from, true);
+        if (end - from < 4) word &= (1 << ((end - from) << 3)) - 1;
+        outputWords.setInt32(to, word, true);
+        if (((PAIR_ESCAPED_IN[word & 0xffff] | PAIR_ESCAPED_IN[word >>> 16]) & place) !== 0) break;
       }
-      this.#length = to;
-      output = this.#reserve(end - from + LONGEST_ESCAPE);
-      const reference = ESCAPES[byte];
+      if (from >= end) {
+        this.#length = to - (from - end);
+        return;
+      }
+      for (; (ESCAPED_IN[bytes[from]] & place) === 0; from++) to++;
+      const reference = ESCAPES[bytes[from++]];
       for (let i = 0; i < reference.length; i++) output[to++] = reference.charCodeAt(i);
+      this.#length = to;
     }
-    this.#length = to;
   }
 
   finish(): Buffer {
@@ -128,11 +138,12 @@ class XmlWriter {
       this.#nameEnds[id] = this.#length;
       return;
     }
-    const end = this.#nameEnds[id];
-    const output = this.#reserve(end - start);
-    let to = this.#length;
-    for (let from = start; from < end; from++) output[to++] = output[from];
-    this.#length = to;
+    const length = this.#nameEnds[id] - start;
+    this.#reserve(length);
+    const words = this.#words;
+    const to = this.#length;
+    for (let i = 0; i < length; i += 4) words.setInt32(to + i, words.getInt32(start + i, true), true);
+    this.#length = to + length;
   }
 
   /** Needs no check, as every `reserve` leaves room for a node's punctuation. */
@@ -145,12 +156,13 @@ class XmlWriter {
   }
 
   #reserve(count: number): Buffer {
-    const needed = this.#length + count + PUNCTUATION_A_NODE;
+    const needed = this.#length + count + SLACK;
     if (needed > this.#output.length) {
       if (needed > LIMITS.xmlBytes) throw new LimitError('xmlBytes');
       const larger = Buffer.allocUnsafe(Math.ceil(needed * 1.5));
       this.#output.copy(larger, 0, 0, this.#length);
       this.#output = larger;
+      this.#words = wordsOf(larger);
     }
     return this.#output;
   }
