@@ -16,7 +16,17 @@ export async function startCrawl(context: StoreContext, rules: Rules): Promise<C
   // Ids sort by starting time.
   const id = `${new Date(startedAt).toISOString().replace(/[-:Z]/g, '').replace(/[T.]/g, '-')}-${randomBytes(2).toString('hex')}`;
   const deadline = startedAt + rules.limits.minutes * MINUTE;
-  const crawl: Crawl = { format: FORMAT, id, name: rules.name, startedAt, deadline, run: 1, turn: 0, pagesReleased: 0 };
+  const crawl: Crawl = {
+    format: FORMAT,
+    id,
+    name: rules.name,
+    startedAt,
+    deadline,
+    run: 1,
+    turn: 0,
+    pagesReleased: 0,
+    countedPages: [],
+  };
   await storeRules(context, id, rules);
   await context.table.putMany([{ ...crawlKey(id), value: crawl, version: 1 }]);
   await context.queues.send('fetch', [{ type: 'tick', crawlId: id, turn: 1 }]);

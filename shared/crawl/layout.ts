@@ -18,6 +18,8 @@ export interface Crawl {
   /** The last tick that did its work. Older ones are duplicates. */
   turn: number;
   pagesReleased: number;
+  /** Pages that are in that count, but that a tick which died may not have stored. */
+  countedPages: string[];
   /** Set once, when the crawl finishes. */
   result?: Tally & { finishedAt: number };
 }

@@ -70,22 +70,27 @@ async function release(
   const { id: crawlId, run, deadline } = crawl.value;
   const urls = [...new Map(due.map(({ value }) => [pageIdIn(value.id), value.url]))];
   const known = await table.getMany(urls.map(([pageId]) => keyOf(crawlId, 'pages', pageId)));
+  const countedPages = new Set(crawl.value.countedPages);
   let { pagesReleased } = crawl.value;
   const newPages = urls
     .filter((_, index) => !known[index])
     .map(([pageId, url]): Item<PageState> => {
-      const limit = now() >= deadline ? 'minutes' : pagesReleased >= rules.limits.pages ? 'pages' : undefined;
-      if (!limit) pagesReleased++;
+      if (!countedPages.has(pageId) && pagesReleased < rules.limits.pages) {
+        countedPages.add(pageId);
+        pagesReleased++;
+      }
+      const limit = now() >= deadline ? 'minutes' : countedPages.has(pageId) ? undefined : 'pages';
       const value: PageState = limit
         ? { url, state: 'skipped', reason: LIMIT_REASON + limit, attempts: 0 }
         : { url, state: 'open', attempts: 0 };
       return { ...keyOf(crawlId, 'pages', pageId), value, version: 1 };
     });
 
-  // Counting first means that a crash can waste some of the page limit, but never pass it.
-  const counted = await update(table, crawl, { pagesReleased });
+  // Pages are counted by name before they exist, so a crash neither passes the page limit nor wastes any of it.
+  const counted = await update(table, crawl, { pagesReleased, countedPages: [...countedPages] });
   if (!counted) return undefined;
   await Promise.all(newPages.map((page) => table.putIf(page, undefined)));
+  for (const [pageId] of urls) countedPages.delete(pageId);
   const leases = due.map(({ sort, value }) => ({
     ...keyOf(crawlId, 'leases', value.id),
     value: { ...value, host: sort.split(' ')[0], run, until: now() + LEASE_MILLISECONDS, expiries: 0 },
@@ -94,7 +99,7 @@ async function release(
   await table.putMany(leases);
   await table.deleteMany(due);
   await requestFetches(context, crawlId, leases);
-  return counted;
+  return { ...counted, value: { ...counted.value, countedPages: [...countedPages] } };
 }
 
 /** A lease expires when its message was lost or dead-lettered. A page that keeps doing so is failed. */

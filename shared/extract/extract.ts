@@ -1,55 +1,36 @@
 import { ROOT } from '../markup/node-kinds.ts';
-import type { Tree } from '../markup/tree.ts';
 import type { Page } from '../page/page.ts';
-import { compileXPath, type Query } from '../query/query.ts';
 import type { Fields, PageType, Rules } from '../rules/model.ts';
 import { RuleError } from '../rules/rule-error.ts';
 import { bodyTree } from './body-tree.ts';
-import { addressIn, readFields, readStringFields, type Scope } from './fields.ts';
-import type { Link, Purpose, Reading } from './reading.ts';
+import { diagnose } from './diagnose.ts';
+import { readFields, readStringFields } from './fields.ts';
+import { followedLinks, linksOf, sitemapLinks } from './links.ts';
+import type { Purpose, Reading } from './reading.ts';
+import { firstMatches, type Match, type Scope } from './sources.ts';
 
 /** A page's records and links, following none. An item with a `detail` comes as far as this page knows it. */
-export function extract(page: Page, rules: Rules, { as = rules.starts[0].as }: { as?: string } = {}): Reading {
-  const type = pageTypeOf(rules, as);
-  const reading = readPage(page, rules, { as, with: rules.starts.find((start) => start.as === as)?.with ?? {} }, false);
-  if (type.items && reading.matched === 0) reading.warnings.push(`items "${type.items.source}" matched nothing`);
-  for (const [name, { filled }] of Object.entries(reading.fields))
-    if (filled === 0) reading.warnings.push(`field ${name} got no value`);
-  return reading;
+export function extract(page: Page, rules: Rules, { as = [...rules.pages.keys()][0] }: { as?: string } = {}): Reading {
+  const [start, ...others] = rules.starts.filter((candidate) => candidate.as === as);
+  return readPage(page, rules, { as, with: start && others.length === 0 ? start.with : {} }, false);
 }
 
-/** With `awaitsDetail`, an item that links to its detail page travels in that link and is no record yet. */
-export function readPage(page: Page, rules: Rules, purpose: Purpose, awaitsDetail = true): Reading {
+/** In a crawl, an item that links to its detail page travels in that link and is no record yet. */
+export function readPage(page: Page, rules: Rules, purpose: Purpose, isCrawl = true): Reading {
   const reading: Reading = { records: [], links: [], matched: 0, dropped: 0, fields: {}, warnings: [] };
   const type = pageTypeOf(rules, purpose.as);
-  const tree = type.fragment ? page.tree.memo(bodyTree) : page.tree;
-  const { baseUrl } = page;
-  const linksOf = (query: Query, node: number, target: Purpose): Link[] =>
-    addressesOf(query, tree, node).flatMap((address) => {
-      const url = URL.parse(address, baseUrl);
-      if (!url || !/^https?:$/.test(url.protocol) || !isOnHosts(url, rules, page.url)) return [];
-      url.hash = '';
-      return { url: url.href, ...target };
-    });
-
-  if (purpose.isSitemap) {
-    reading.links = [
-      ...linksOf(compileXPath('//sitemap/loc'), ROOT, purpose),
-      ...linksOf(compileXPath('//url/loc'), ROOT, { as: purpose.as, with: purpose.with }),
-    ];
-    return reading;
-  }
-
   const scope: Scope = {
-    tree,
-    baseUrl,
+    page,
+    tree: type.fragment ? page.tree.memo(bodyTree) : page.tree,
+    baseUrl: page.baseUrl,
     count(name, outcome) {
       if (!Object.hasOwn(reading.fields, name)) reading.fields[name] = { filled: 0, empty: 0, unconvertible: 0 };
       reading.fields[name][outcome]++;
     },
   };
-  const items = itemsOf(type, tree);
-  reading.matched = items.length;
+  if (purpose.isSitemap) return { ...reading, links: sitemapLinks(scope, rules, purpose) };
+
+  const items = itemsOf(scope, type);
   for (const item of items) {
     const values = (type.fragment ? readStringFields : readFields)(scope, item, type.fields);
     if (!values) {
@@ -57,19 +38,23 @@ export function readPage(page: Page, rules: Rules, purpose: Purpose, awaitsDetai
       continue;
     }
     const record = { ...join(purpose.item ?? purpose.with, values), _url: page.url ?? null };
-    const [detail] = type.detail ? linksOf(type.detail.query, item, { as: type.detail.as, with: purpose.with }) : [];
-    if (detail) reading.links.push(awaitsDetail ? { ...detail, item: record } : detail);
-    if ((detail && awaitsDetail) || (type.fields.length === 0 && !purpose.item)) continue;
+    const [detail] = type.detail ? linksOf(scope, rules, type.detail, item, purpose) : [];
+    if (detail) reading.links.push(isCrawl ? { ...detail, item: record } : detail);
+    if ((detail && isCrawl) || (type.fields.length === 0 && !purpose.item)) continue;
     reading.records.push(
-      type.detail && !detail && awaitsDetail ? { ...record, _error: 'no detail link on the allowed hosts' } : record,
+      type.detail && isCrawl ? { ...record, _error: 'no detail link on the allowed hosts' } : record,
     );
   }
   if (purpose.item && items.length === 0)
     reading.records.push({ ...purpose.item, _error: 'the detail page matched no items' });
-  reading.links = reading.links.concat(
-    type.follow.flatMap(({ query, as }) => linksOf(query, ROOT, { as, with: purpose.with })),
-  );
-  return reading;
+  const links = reading.links.concat(followedLinks(scope, rules, type, purpose));
+  return { ...reading, links, matched: items.length, warnings: diagnose(scope, type, items, reading.fields, !isCrawl) };
+}
+
+function itemsOf(scope: Scope, { fragment, items }: PageType): Match[] {
+  const [node] = fragment ? (fragment.evaluateFirst(scope.tree, ROOT) as number[]) : [ROOT];
+  if (node === undefined) return [];
+  return items ? firstMatches(scope, items, { node }) : [{ node }];
 }
 
 function pageTypeOf(rules: Rules, as: string): PageType {
@@ -78,27 +63,6 @@ function pageTypeOf(rules: Rules, as: string): PageType {
   throw new RuleError(rules.name, [
     { message: `there is no page type ${as}; choose one of ${[...rules.pages.keys()].join(', ')}` },
   ]);
-}
-
-function itemsOf({ fragment, items }: PageType, tree: Tree): readonly number[] {
-  const [scope] = fragment ? (fragment.evaluateFirst(tree, ROOT) as number[]) : [ROOT];
-  if (scope === undefined) return [];
-  return items ? (items.evaluate(tree, scope) as number[]) : [scope];
-}
-
-function addressesOf(query: Query, tree: Tree, node: number): string[] {
-  const result = query.evaluate(tree, node);
-  return (typeof result === 'object' ? result.map((found) => addressIn(tree, found)) : [String(result)]).filter(
-    Boolean,
-  );
-}
-
-/** A start address that redirects, as to `www.`, brings its new host along. */
-function isOnHosts({ hostname }: URL, { hosts }: Rules, pageUrl = ''): boolean {
-  const bare = (host: string): string => host.replace(/^www\./, '');
-  return (
-    hosts.includes(hostname) || (hostname === URL.parse(pageUrl)?.hostname && hosts.map(bare).includes(bare(hostname)))
-  );
 }
 
 /** The page's own values win unless they are null. */

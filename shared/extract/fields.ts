@@ -1,22 +1,17 @@
 import { resolveUrl } from '../markup/base-url.ts';
 import { serializeHtml } from '../markup/html/serialize.ts';
-import { ELEMENT, TEXT } from '../markup/node-kinds.ts';
 import { readableText } from '../markup/readable-text.ts';
-import type { Tree } from '../markup/tree.ts';
 import { serializeXml } from '../markup/xml/serialize.ts';
 import { toText } from '../query/conversions.ts';
-import type { Field, Fields, Json } from '../rules/model.ts';
-import type { FieldCounts } from './reading.ts';
+import type { Field, Fields, Json, Recipe } from '../rules/model.ts';
+import { addressIn, type Match, matchesOf, type Scope } from './sources.ts';
 import { convertText } from './values/convert.ts';
 
-export interface Scope {
-  tree: Tree;
-  baseUrl: string | undefined;
-  count(name: string, outcome: keyof FieldCounts): void;
-}
-
 /** An item's values, or nothing if it lacks a required one. */
-export type FieldReader = (scope: Scope, item: number, fields: Field[]) => Fields | undefined;
+type FieldReader = (scope: Scope, item: Match, fields: Field[]) => Fields | undefined;
+
+/** Undefined stands for a text that does not convert to the field's type. */
+type Outcome = Json | undefined;
 
 export const readFields: FieldReader = (scope, item, fields) => {
   const values = fields.map((field): [string, Json] => [field.name, readField(scope, item, field)]);
@@ -26,66 +21,68 @@ export const readFields: FieldReader = (scope, item, fields) => {
 
 /** XML rules' values: always a string, and `required` is judged before the prefix and postfix go on. */
 export const readStringFields: FieldReader = ({ tree, count }, item, fields) => {
-  const texts = fields.map(({ query }) => toText(tree, query.evaluateFirst(tree, item)).trim());
+  const texts = fields.map(({ recipes: [{ source }] }) =>
+    'query' in source ? toText(tree, source.query.evaluateFirst(tree, item.node)).trim() : '',
+  );
   for (const [index, { name }] of fields.entries()) count(name, texts[index] === '' ? 'empty' : 'filled');
   if (fields.some(({ required }, index) => required && texts[index] === '')) return undefined;
   return Object.fromEntries(
-    fields.map(({ name, prefix, postfix }, index) => [name, `${prefix}${texts[index]}${postfix}`]),
+    fields.map(({ name, recipes: [{ prefix, postfix }] }, index) => [name, `${prefix}${texts[index]}${postfix}`]),
   );
 };
 
-function readField(scope: Scope, item: number, field: Field): Json {
-  const { tree } = scope;
-  const needsAll = field.all || field.query.source.includes('text');
-  const result = needsAll ? field.query.evaluate(tree, item) : field.query.evaluateFirst(tree, item);
-  let values: (Json | undefined)[];
-  if (typeof result === 'object') {
-    // The indentation between tags is text too, but never the text that a rule means.
-    const nodes = result.filter((node) => tree.kinds[node] !== TEXT || tree.value(node).trim() !== '');
-    values = (field.all ? nodes : nodes.slice(0, 1)).map((node) => readNode(scope, node, field));
-  } else if (typeof result === 'string' || field.type || field.regex || field.prefix || field.postfix) {
-    values = [refine(scope, toText(tree, result), field)];
-  } else {
-    values = [typeof result === 'number' && !Number.isFinite(result) ? undefined : result];
+function readField(scope: Scope, item: Match, field: Field): Json {
+  const inner: Scope = { ...scope, count: (name, outcome) => scope.count(`${field.name}.${name}`, outcome) };
+  let value: Json = null;
+  let isUnconvertible = false;
+  for (const recipe of field.recipes) {
+    const isList = Boolean(recipe.all) || (recipe.source.kind === 'table' && recipe.all !== false);
+    const matches = matchesOf(scope, recipe.source, item, isList);
+    const outcomes = (isList ? matches : matches.slice(0, 1)).flatMap((match) => readMatch(inner, match, recipe));
+    const found = outcomes.map((outcome) => outcome ?? null);
+    const hasValue = found.some((entry) => entry !== null);
+    if (hasValue) value = isList || recipe.split ? found : found[0];
+    isUnconvertible = outcomes.includes(undefined) || (isUnconvertible && !hasValue);
+    if (!isEmpty(value)) break;
   }
-  const kept = values.filter((value) => value !== null).map((value) => value ?? null);
-  const value = kept.length === 0 ? null : field.all ? kept : kept[0];
-  scope.count(field.name, values.includes(undefined) ? 'unconvertible' : isEmpty(value) ? 'empty' : 'filled');
-  return value ?? field.default ?? null;
+  scope.count(field.name, isUnconvertible ? 'unconvertible' : isEmpty(value) ? 'empty' : 'filled');
+  return isEmpty(value) && field.default !== undefined ? structuredClone(field.default) : value;
 }
 
-function readNode(scope: Scope, node: number, field: Field): Json | undefined {
+function readMatch(scope: Scope, match: Match, recipe: Recipe): Outcome[] {
+  const { node, value } = match;
   const { tree } = scope;
-  if (field.fields)
-    return (
-      readFields(
-        { ...scope, count: (name, outcome) => scope.count(`${field.name}.${name}`, outcome) },
-        node,
-        field.fields,
-      ) ?? null
-    );
-  if (field.type === 'html') return refine(scope, serializeHtml(tree, node), field);
-  if (field.type === 'xml') return refine(scope, serializeXml(tree, node).toString(), field);
-  return refine(scope, field.type === 'url' ? addressIn(tree, node) : readableText(tree, node), field);
+  const { type, regex, replace, split, prefix, postfix } = recipe;
+  if (recipe.fields) return [readFields(scope, match, recipe.fields) ?? []].flat();
+  if (value === undefined) {
+    if (type === 'html') return refine(scope, serializeHtml(tree, node), recipe);
+    if (type === 'xml') return refine(scope, serializeXml(tree, node).toString(), recipe);
+    return refine(scope, type === 'url' ? addressIn(tree, match) : readableText(tree, node), recipe);
+  }
+  if (typeof value === 'number' && !Number.isFinite(value)) return [undefined];
+  if (!(type || regex || replace || split || prefix || postfix)) return [value];
+  if (typeof value === 'number') return refine(scope, toText(tree, value), { ...recipe, decimal: '.' });
+  // Structured data writes numbers for machines, whatever the page's language.
+  const isForMachines =
+    ['jsonld', 'microdata', 'meta'].includes(recipe.source.kind) && /^\d+\.\d+$/.test(String(value));
+  const text = typeof value === 'object' ? JSON.stringify(value) : String(value);
+  return refine(scope, text, isForMachines ? { ...recipe, decimal: recipe.decimal ?? '.' } : recipe);
 }
 
-/** Null if the pattern finds nothing, and undefined if the text does not convert. */
-function refine({ baseUrl }: Scope, found: string, field: Field): Json | undefined {
-  const { regex, type, prefix = '', postfix = '' } = field;
+/** In order: regex, replace, split, prefix and postfix, type. */
+function refine({ baseUrl }: Scope, found: string, recipe: Recipe): Outcome[] {
+  const { regex, replace = {}, split, type, prefix = '', postfix = '' } = recipe;
   const matcher = regex?.matcher(found);
-  const part = matcher ? matcher.find() && matcher.group(Math.min(1, matcher.groupCount())) : found;
-  if (typeof part !== 'string') return null;
-  const text = part === '' ? '' : prefix + part + postfix;
-  if (type === undefined || type === 'text' || type === 'html' || type === 'xml') return text;
-  if (text === '') return null;
-  return type === 'url' ? resolveUrl(text, baseUrl) : convertText(text, type, field);
-}
-
-/** The address that a node holds: a link's target, an image's source, or else its text. */
-export function addressIn(tree: Tree, node: number): string {
-  if (tree.kinds[node] !== ELEMENT) return tree.value(node).trim();
-  const target = tree.attribute(node, 'href') ?? tree.attribute(node, 'src');
-  return (target ?? (tree.name(node) === 'a' ? '' : tree.stringValue(node))).trim();
+  const captured = matcher ? matcher.find() && matcher.group(Math.min(1, matcher.groupCount())) : found;
+  if (typeof captured !== 'string') return [];
+  const replaced = Object.entries(replace).reduce((text, [from, to]) => text.split(from).join(to).trim(), captured);
+  const parts = split ? replaced.split(split).flatMap((part) => part.trim() || []) : [replaced];
+  return parts.flatMap((part): Outcome[] => {
+    const text = part === '' ? '' : prefix + part + postfix;
+    if (type === undefined || type === 'text' || type === 'html' || type === 'xml') return [text];
+    if (text === '') return [];
+    return [type === 'url' ? resolveUrl(text, baseUrl) : convertText(text, type, recipe)];
+  });
 }
 
 function isEmpty(value: Json): boolean {

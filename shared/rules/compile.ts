@@ -1,5 +1,6 @@
+import type { RE2JS } from 're2js';
 import { SelectorError } from '../query/expression.ts';
-import { compileSelector, type Query } from '../query/query.ts';
+import { compileSelector, type Language, type Query } from '../query/query.ts';
 import { compileRegex } from '../query/regex.ts';
 import type { Mistake } from './explain-issues.ts';
 import {
@@ -9,13 +10,24 @@ import {
   type Json,
   type LinkRule,
   type PageType,
+  type Recipe,
   type Rules,
+  type Source,
   type Start,
+  type UrlFilter,
 } from './model.ts';
 import type { Path } from './rule-error.ts';
-import type { FieldDefinition, PageTypeDefinition, RulesDefinition, StartDefinition } from './schema.ts';
+import type {
+  FieldsDefinition,
+  LinkDefinition,
+  PageTypeDefinition,
+  RecipeDefinition,
+  RulesDefinition,
+  SourceDefinition,
+  StartDefinition,
+} from './schema.ts';
 
-type Selecting = string | { css?: string; xpath?: string };
+const SOURCE_KEYS = ['css', 'xpath', 'jsonld', 'microdata', 'meta', 'json', 'table', 'column'] as const;
 
 /** Turns a definition of the right shape into the model, collecting every mistake that is left. */
 export class RulesCompiler {
@@ -54,6 +66,7 @@ export class RulesCompiler {
       key,
       columns,
       hosts,
+      filter: this.#filter(definition, []),
       pages,
     };
   }
@@ -82,42 +95,91 @@ export class RulesCompiler {
 
   #pageType(as: string, { items, fields = {}, detail, follow = [] }: PageTypeDefinition): PageType {
     const path = ['pages', as];
-    const link = (definition: Selecting & { as?: string }, at: Path): LinkRule => ({
-      query: this.#query(definition, at),
-      as: this.#typeName(definition.as ?? as, [...at, 'as']),
-    });
-    const itemQuery = items === undefined ? undefined : this.#query(items, [...path, 'items']);
-    if (itemQuery && itemQuery.type !== 'nodes')
-      this.#fail([...path, 'items'], `gives a ${itemQuery.type}; select elements`);
+    const link = (written: LinkDefinition, at: Path): LinkRule => {
+      const definition = typeof written === 'string' ? {} : written;
+      return {
+        sources: this.#sources(written, at),
+        as: this.#typeName(definition.as ?? as, [...at, 'as']),
+        ...this.#filter(definition, at),
+      };
+    };
+    const itemSources = items === undefined ? undefined : this.#sources(items, [...path, 'items']);
+    if (itemSources?.some((source) => 'query' in source && source.query.type !== 'nodes')) {
+      this.#fail([...path, 'items'], 'gives a single value; select elements');
+    }
     return {
-      items: itemQuery,
+      items: itemSources,
       fields: this.#fields(fields, path),
       detail: detail && link(detail, [...path, 'detail']),
       follow: eachOf(follow, [...path, 'follow']).map(([definition, at]) => link(definition, at)),
     };
   }
 
-  #fields(definitions: Record<string, FieldDefinition>, owner: Path): Field[] {
+  #fields(definitions: FieldsDefinition, owner: Path): Field[] {
     return Object.entries(definitions).map(([name, definition]) => {
       const path = [...owner, 'fields', name];
       if (name === '_url' || name === '_error')
         this.#fail(path, 'is a name that xmlcrawl fills itself; choose another');
-      const query = this.#query(definition, path);
-      if (typeof definition === 'string') return { name, query };
-      const { css, xpath, regex, fields, ...options } = definition;
-      const pattern = regex === undefined ? undefined : this.#attempt([...path, 'regex'], () => compileRegex(regex));
-      return { name, query, ...options, regex: pattern, fields: fields && this.#fields(fields, path) };
+      const fallbacks = eachOf(definition, path);
+      const options = fallbacks.flatMap(([fallback]) => (typeof fallback === 'string' ? [] : fallback));
+      return {
+        name,
+        recipes: fallbacks.flatMap(([fallback, at]) => this.#recipes(fallback, at)),
+        required: options.some(({ required }) => required),
+        default: options.find((option) => option.default !== undefined)?.default,
+      };
     });
   }
 
-  #query(definition: Selecting, path: Path): Query {
-    const compile = (): Query => {
-      if (typeof definition === 'string') return compileSelector(definition);
-      const { css, xpath } = definition;
-      if ((css === undefined) === (xpath === undefined)) throw new SelectorError('it needs either css or xpath');
-      return compileSelector(css ?? (xpath as string), css === undefined ? 'xpath' : 'css');
-    };
-    return this.#attempt(path, compile) ?? compileSelector('.');
+  #recipes(written: RecipeDefinition, path: Path): Recipe[] {
+    const definition = typeof written === 'string' ? {} : written;
+    const { type, all, replace, split, prefix, postfix, decimal, order, locale = this.#definition.locale } = definition;
+    const regex = definition.regex === undefined ? undefined : this.#patterns(definition.regex, [...path, 'regex'])[0];
+    const fields = definition.fields && this.#fields(definition.fields, path);
+    return this.#sources(written, path).map((source) => ({
+      source,
+      type,
+      all,
+      regex,
+      replace,
+      split,
+      prefix,
+      postfix,
+      locale,
+      decimal,
+      order,
+      fields,
+    }));
+  }
+
+  #sources(written: string | SourceDefinition, path: Path): Source[] {
+    const select = (selector: string, at: Path, language?: Language): Query =>
+      this.#attempt(at, () => compileSelector(selector, language)) ?? compileSelector('.');
+    if (typeof written === 'string') return [{ kind: 'selector', query: select(written, path) }];
+    const { script, variable, json = '' } = written;
+    const kinds = SOURCE_KEYS.filter((key) => written[key] !== undefined);
+    if (variable !== undefined || script !== undefined) {
+      return [
+        { kind: 'script', query: select(script ?? 'script', [...path, 'script']), variable, path: [json].flat()[0] },
+      ];
+    }
+    if (kinds.length === 0 && 'fields' in written) return [{ kind: 'selector', query: compileSelector('.') }];
+    if (kinds.length !== 1)
+      this.#fail(path, `needs exactly one of ${SOURCE_KEYS.join(', ')} or script; for fallbacks, give a list`);
+    return kinds.flatMap((kind) =>
+      eachOf(written[kind] ?? [], [...path, kind]).map(([text, at]): Source => {
+        if (kind === 'css' || kind === 'xpath') return { kind: 'selector', query: select(text, at, kind) };
+        return kind === 'table' ? { kind, query: select(text, at) } : { kind, path: text };
+      }),
+    );
+  }
+
+  #filter({ allow = [], deny = [] }: Pick<RulesDefinition, 'allow' | 'deny'>, path: Path): UrlFilter {
+    return { allow: this.#patterns(allow, [...path, 'allow']), deny: this.#patterns(deny, [...path, 'deny']) };
+  }
+
+  #patterns(patterns: string | string[], path: Path): RE2JS[] {
+    return eachOf(patterns, path).flatMap(([pattern, at]) => this.#attempt(at, () => compileRegex(pattern)) ?? []);
   }
 
   #typeName(name: string, path: Path): string {

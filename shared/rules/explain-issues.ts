@@ -1,5 +1,7 @@
 import type { z } from 'zod';
+import { nearest } from './nearest.ts';
 import type { Path } from './rule-error.ts';
+import { knownKeys } from './schema.ts';
 
 export interface Mistake {
   path: Path;
@@ -13,9 +15,11 @@ export function explainIssues(issues: readonly z.core.$ZodIssue[], base: Path = 
     if (issue.code === 'unrecognized_keys') {
       return issue.keys.map((key) => ({
         path: [...path, key],
-        message: 'is not a known key; check its spelling and indentation',
+        message: unknownKey(key),
       }));
     }
+    if (issue.input === null && path.length > 0)
+      return [{ path, message: 'is empty; put quotes around a selector that starts with #' }];
     if (issue.code === 'invalid_union') {
       const meant = issue.errors.find((form) => !isOtherForm(form));
       return meant
@@ -32,4 +36,10 @@ function isOtherForm([first]: readonly z.core.$ZodIssue[]): boolean {
     first.path.length === 0 &&
     (first.code === 'invalid_type' || (first.code === 'invalid_union' && first.errors.every(isOtherForm)))
   );
+}
+
+function unknownKey(key: string): string {
+  const meant = nearest(key, knownKeys());
+  if (meant === key) return 'does not belong here; check its indentation';
+  return meant ? `is not a known key; did you mean ${meant}?` : 'is not a known key; docs/rules.md lists them';
 }

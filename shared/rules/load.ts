@@ -78,12 +78,32 @@ function compile(definition: unknown, name: string, file: string, placeOf: (path
         place: placeOf(path),
       })),
     );
-  const checked = rulesSchema.safeParse(definition);
-  if (!checked.success) throw refuse(explainIssues(checked.error.issues));
+  const checked = rulesSchema.safeParse(definition, { reportInput: true });
+  if (!checked.success) {
+    const mistakes = explainIssues(checked.error.issues);
+    throw refuse([...mistakes, ...laterMistakes(definition, mistakes)]);
+  }
   const compiler = new RulesCompiler(checked.data);
   const rules = compiler.compile(name);
   if (compiler.mistakes.length > 0) throw refuse(compiler.mistakes);
   return rules;
+}
+
+/** What is still wrong once the misshapen keys are taken out, so that one run reports all that it can. */
+function laterMistakes(definition: unknown, known: Mistake[]): Mistake[] {
+  const rest = JSON.parse(JSON.stringify(definition ?? null));
+  for (const { path } of known) {
+    const owner = path.slice(0, -1).reduce((value, key) => value?.[key], rest);
+    delete owner?.[path[path.length - 1]];
+  }
+  const checked = rulesSchema.safeParse(rest);
+  if (!checked.success) return [];
+  const compiler = new RulesCompiler(checked.data);
+  compiler.compile('');
+  // A key that was taken out may leave its owner incomplete, which is no second mistake.
+  return compiler.mistakes.filter(
+    ({ path }) => !known.some((mistake) => path.every((key, index) => mistake.path[index] === key)),
+  );
 }
 
 /** Where the last key or entry of `path` that exists is written. */

@@ -21,29 +21,66 @@ export interface Start {
   with: Fields;
 }
 
-export interface Field {
-  name: string;
-  query: Query;
-  type?: 'text' | 'integer' | 'number' | 'price' | 'url' | 'html' | 'xml';
+/** Where values come from. A selector finds nodes; the others find JSON. */
+export type Source =
+  | { kind: 'selector' | 'table'; query: Query }
+  | { kind: 'script'; query: Query; variable?: string; path: string }
+  | { kind: 'jsonld' | 'microdata' | 'meta' | 'json' | 'column'; path: string };
+
+export const FIELD_TYPES = [
+  'text',
+  'integer',
+  'number',
+  'price',
+  'currency',
+  'boolean',
+  'date',
+  'url',
+  'html',
+  'xml',
+] as const;
+
+export interface Spelling {
+  locale?: string;
   decimal?: '.' | ',';
+  order?: 'dmy' | 'mdy' | 'ymd';
+}
+
+/** One way to get a field's value. */
+export interface Recipe extends Spelling {
+  source: Source;
+  type?: (typeof FIELD_TYPES)[number];
   all?: boolean;
-  required?: boolean;
-  default?: Json;
   regex?: RE2JS;
+  replace?: Record<string, string>;
+  split?: string;
   prefix?: string;
   postfix?: string;
   fields?: Field[];
 }
 
-export interface LinkRule {
-  query: Query;
+export interface Field {
+  name: string;
+  /** The first that matches wins. */
+  recipes: Recipe[];
+  required?: boolean;
+  default?: Json;
+}
+
+export interface UrlFilter {
+  allow: RE2JS[];
+  deny: RE2JS[];
+}
+
+export interface LinkRule extends UrlFilter {
+  sources: Source[];
   as: string;
 }
 
 export interface PageType {
   /** Only XML rules have one. Their items lie in its first match, in the tree that they were written for. */
   fragment?: Query;
-  items?: Query;
+  items?: Source[];
   fields: Field[];
   detail?: LinkRule;
   follow: LinkRule[];
@@ -65,5 +102,7 @@ export interface Rules {
   columns: string[];
   /** The hosts on which links are followed. */
   hosts: string[];
+  /** For followed links and a sitemap's pages. */
+  filter: UrlFilter;
   pages: Map<string, PageType>;
 }

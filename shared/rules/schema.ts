@@ -1,65 +1,110 @@
 import { z } from 'zod';
+import { FIELD_TYPES } from './model.ts';
 
-const selecting = { css: z.string().optional(), xpath: z.string().optional() };
-/** A bare selector is short for an object that holds one. */
-const orSelector = <Shape extends z.ZodType>(shape: Shape) => z.union([z.string(), shape]);
+const oneOrMore = <Shape extends z.ZodType>(shape: Shape) => z.union([shape, z.array(shape).min(1)]);
+/** A bare string is short for an object that holds only a selector, or an address. */
+const orString = <Shape extends z.ZodType>(shape: Shape) => z.union([z.string(), shape]);
+const strings = oneOrMore(z.string());
+const locale = z.string().refine(isLocale, 'expected a language tag such as de or en-GB');
+const filter = { allow: strings, deny: strings };
 
-const fieldOptions = z.strictObject({
-  ...selecting,
-  type: z.enum(['text', 'integer', 'number', 'price', 'url', 'html', 'xml']).optional(),
-  decimal: z.enum(['.', ',']).optional(),
-  all: z.boolean().optional(),
-  required: z.boolean().optional(),
-  default: z.json().optional(),
-  regex: z.string().optional(),
-  prefix: z.string().optional(),
-  postfix: z.string().optional(),
-});
+const source = z
+  .strictObject({
+    css: strings,
+    xpath: strings,
+    jsonld: strings,
+    microdata: strings,
+    meta: strings,
+    json: strings,
+    table: strings,
+    column: strings,
+    script: z.string(),
+    variable: z.string(),
+  })
+  .partial();
 
-export type FieldDefinition = string | (z.infer<typeof fieldOptions> & { fields?: Record<string, FieldDefinition> });
+const recipeOptions = source
+  .extend({
+    type: z.enum(FIELD_TYPES),
+    locale,
+    decimal: z.enum(['.', ',']),
+    order: z.enum(['dmy', 'mdy', 'ymd']),
+    all: z.boolean(),
+    required: z.boolean(),
+    default: z.json(),
+    regex: z.string(),
+    replace: z.record(z.string(), z.string()),
+    split: z.string().min(1),
+    prefix: z.string(),
+    postfix: z.string(),
+  })
+  .partial();
 
-const field: z.ZodType<FieldDefinition, FieldDefinition> = z.lazy(() =>
-  orSelector(fieldOptions.extend({ fields: z.record(z.string(), field).optional() })),
+export type RecipeDefinition = string | (z.infer<typeof recipeOptions> & { fields?: FieldsDefinition });
+export type FieldsDefinition = { [name: string]: RecipeDefinition | RecipeDefinition[] };
+
+const fields: z.ZodType<FieldsDefinition, FieldsDefinition> = z.lazy(() =>
+  z.record(z.string(), oneOrMore(orString(recipeOptions.extend({ fields: fields.optional() })))),
 );
-const link = orSelector(z.strictObject({ ...selecting, as: z.string().optional() }));
+const link = orString(source.extend({ as: z.string(), ...filter }).partial());
 
-const pageType = z.strictObject({
-  items: orSelector(z.strictObject(selecting)).optional(),
-  fields: z.record(z.string(), field).optional(),
-  detail: z.strictObject({ ...selecting, as: z.string() }).optional(),
-  follow: z.union([link, z.array(link)]).optional(),
-});
+const pageType = z
+  .strictObject({
+    items: orString(source),
+    fields,
+    detail: source.extend({ as: z.string() }),
+    follow: z.union([link, z.array(link)]),
+  })
+  .partial();
 
-const start = orSelector(
-  z.strictObject({
-    url: z.string().optional(),
-    sitemap: z.string().optional(),
-    as: z.string().optional(),
-    with: z.record(z.string(), z.json()).optional(),
-    range: z
-      .strictObject({
-        from: z.int().optional(),
-        to: z.int(),
-        step: z.int().optional(),
-        until: z.enum(['empty', 'end']).optional(),
-      })
-      .optional(),
-  }),
+const range = z
+  .strictObject({ from: z.int(), step: z.int(), until: z.enum(['empty', 'end']) })
+  .partial()
+  .extend({ to: z.int() });
+const start = orString(
+  z
+    .strictObject({ url: z.string(), sitemap: z.string(), as: z.string(), with: z.record(z.string(), z.json()), range })
+    .partial(),
 );
 
-export const rulesSchema = z.strictObject({
-  name: z.string().min(1).max(200).optional(),
-  start: z.union([start, z.array(start).min(1)]),
-  rate: z.number().min(0).optional(),
-  limits: z
-    .strictObject({ pages: z.int().min(1), depth: z.int().min(0), minutes: z.number().positive() })
-    .partial()
-    .optional(),
-  key: z.string().optional(),
-  hosts: z.array(z.string()).optional(),
-  pages: z.record(z.string(), pageType),
-});
+export const rulesSchema = z
+  .strictObject({
+    $schema: z.string(),
+    name: z.string().min(1).max(200),
+    rate: z.number().min(0),
+    limits: z.strictObject({ pages: z.int().min(1), depth: z.int().min(0), minutes: z.number().positive() }).partial(),
+    key: z.string(),
+    hosts: z.array(z.string()),
+    locale,
+    ...filter,
+  })
+  .partial()
+  .extend({ start: oneOrMore(start), pages: z.record(z.string(), pageType) });
 
 export type RulesDefinition = z.infer<typeof rulesSchema>;
 export type PageTypeDefinition = z.infer<typeof pageType>;
 export type StartDefinition = z.infer<typeof start>;
+export type SourceDefinition = z.infer<typeof source>;
+export type LinkDefinition = z.infer<typeof link>;
+
+export function jsonSchema(): object {
+  return z.toJSONSchema(rulesSchema, { target: 'draft-7', reused: 'ref' });
+}
+
+/** Every key that a rule file can have, at any level. */
+export function knownKeys(): string[] {
+  const keys: string[] = [];
+  JSON.stringify(jsonSchema(), (name, value) => {
+    if (name === 'properties') keys.push(...Object.keys(value));
+    return value;
+  });
+  return keys;
+}
+
+function isLocale(tag: string): boolean {
+  try {
+    return Intl.NumberFormat.supportedLocalesOf(tag).length > 0;
+  } catch {
+    return false;
+  }
+}

@@ -2,7 +2,15 @@ import { DOMParser, type Element } from '@xmldom/xmldom';
 import { SelectorError } from '../query/expression.ts';
 import { compileXPath, type Query } from '../query/query.ts';
 import { isWebAddress } from './compile.ts';
-import { DEFAULT_LIMITS, DEFAULT_RATE, type Field, type PageType, type Rules, type Start } from './model.ts';
+import {
+  DEFAULT_LIMITS,
+  DEFAULT_RATE,
+  type Field,
+  type PageType,
+  type Rules,
+  type Source,
+  type Start,
+} from './model.ts';
 import { type Problem, RuleError } from './rule-error.ts';
 
 const CHILDREN: Record<string, string[]> = {
@@ -33,7 +41,7 @@ export function compileXmlRules(text: string, name: string, file: string): Rules
 
   const pages = new Map<string, PageType>();
   const starts = childrenOf(root).flatMap((rule) => {
-    const items = xpathOf(child(rule, 'collectionXpath'), report, true);
+    const items: Source[] = [{ kind: 'selector', query: xpathOf(child(rule, 'collectionXpath'), report, true) }];
     const fields = childrenOf(child(rule, 'item')).map((detail) => fieldOf(detail, report));
     return childrenOf(child(rule, 'topics')).map((topic): Start => {
       const labels = {
@@ -65,6 +73,7 @@ export function compileXmlRules(text: string, name: string, file: string): Rules
     limits: DEFAULT_LIMITS,
     columns,
     hosts,
+    filter: { allow: [], deny: [] },
     pages,
   };
 }
@@ -130,9 +139,7 @@ function fieldOf(element: Element, report: Report): Field {
   const query = xpathOf(element, report, false);
   return {
     name: attribute('detailName'),
-    query,
-    prefix: attribute('prefix'),
-    postfix: attribute('postfix'),
+    recipes: [{ source: { kind: 'selector', query }, prefix: attribute('prefix'), postfix: attribute('postfix') }],
     required: flag === 'true' || flag === '1',
   };
 }

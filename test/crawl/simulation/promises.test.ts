@@ -39,8 +39,8 @@ test('the page limit holds under faults', async () => {
     const { status, requests } = await simulate({ seed, limits: { pages: 5 } });
     expect(status.state).toBe('finished');
     expect(status.limits).toEqual(['pages']);
-    expect(status.pages.done + status.pages.failed).toBeLessThanOrEqual(5);
-    expect(requests.length).toBeGreaterThan(0);
+    expect(status.pages.done + status.pages.failed).toBe(5);
+    expect(new Set(requests.map(({ n }) => n)).size).toBe(5);
   }
 });
 

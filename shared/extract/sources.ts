@@ -1,0 +1,96 @@
+import { ELEMENT, TEXT } from '../markup/node-kinds.ts';
+import type { Tree } from '../markup/tree.ts';
+import type { Page } from '../page/page.ts';
+import type { Query } from '../query/query.ts';
+import type { Json, Source } from '../rules/model.ts';
+import type { FieldCounts } from './reading.ts';
+import { readJsonLd } from './structured/json-ld.ts';
+import { memberOf, selectPath, selectTyped } from './structured/json-path.ts';
+import { findJsonInScript, parseLooseJson } from './structured/loose-json.ts';
+import { readMeta } from './structured/meta.ts';
+import { readMicrodata } from './structured/microdata.ts';
+import { readTable } from './structured/table.ts';
+
+export interface Scope {
+  page: Page;
+  tree: Tree;
+  baseUrl: string | undefined;
+  count(name: string, outcome: keyof FieldCounts): void;
+}
+
+/** A node, or a value that was found from that node. Selectors go on from the node, and paths from the value. */
+export interface Match {
+  node: number;
+  value?: Json;
+}
+
+const cacheOf = (): Map<string, Json | undefined> => new Map();
+
+export function firstMatches(scope: Scope, sources: Source[], from: Match): Match[] {
+  for (const source of sources) {
+    const matches = matchesOf(scope, source, from, true);
+    if (matches.length > 0) return matches;
+  }
+  return [];
+}
+
+/** Unless `needsAll`, only the first match is sure to be there. */
+export function matchesOf(scope: Scope, source: Source, from: Match, needsAll: boolean): Match[] {
+  if (source.kind === 'selector') return select(scope.tree, source.query, from.node, needsAll);
+  return valuesOf(scope, source, from).flatMap((value) => (value === null ? [] : { node: from.node, value }));
+}
+
+function select(tree: Tree, query: Query, node: number, needsAll: boolean): Match[] {
+  // The indentation between tags is text too, but never the text that a rule means.
+  const isMeant = (found: number): boolean => tree.kinds[found] !== TEXT || tree.value(found).trim() !== '';
+  let result = needsAll ? query.evaluate(tree, node) : query.evaluateFirst(tree, node);
+  if (typeof result !== 'object') return [{ node, value: result }];
+  if (!needsAll && !result.every(isMeant)) result = query.evaluate(tree, node) as number[];
+  return result.filter(isMeant).map((found) => ({ node: found }));
+}
+
+function valuesOf({ page, tree, baseUrl }: Scope, source: Source, from: Match): Json[] {
+  const once = <Value extends Json | undefined>(key: string, read: () => Value): Value => {
+    const cache = tree.memo(cacheOf);
+    if (!cache.has(key)) cache.set(key, read());
+    return cache.get(key) as Value;
+  };
+  const elements = (query: Query): number[] =>
+    select(tree, query, from.node, true).flatMap(({ node }) => (tree.kinds[node] === ELEMENT ? node : []));
+
+  switch (source.kind) {
+    case 'jsonld':
+      return selectTyped(
+        once(`jsonld ${from.node}`, () => readJsonLd(tree, from.node)),
+        source.path,
+      );
+    case 'microdata':
+      return selectTyped(
+        once(`microdata ${from.node}`, () => readMicrodata(tree, baseUrl, from.node)),
+        source.path,
+      );
+    case 'meta':
+      return once(`meta ${source.path}`, () => readMeta(tree, source.path));
+    case 'json':
+      return selectPath(from.value ?? once('body', () => parseLooseJson(page.source)) ?? null, source.path);
+    case 'column':
+      return [memberOf(from.value ?? null, source.path) ?? null];
+    case 'script':
+      return elements(source.query).flatMap((script) => {
+        const json = once(`script ${script} ${source.variable}`, () =>
+          findJsonInScript(tree.stringValue(script), source.variable),
+        );
+        return selectPath(json ?? null, source.path);
+      });
+    default:
+      return elements(source.query).flatMap((table) => readTable(tree, table));
+  }
+}
+
+/** The address that a match holds: a link's target, an image's source, or else its text. */
+export function addressIn(tree: Tree, { node, value }: Match): string {
+  if (value !== undefined) return typeof value === 'object' ? '' : String(value).trim();
+  if (tree.kinds[node] !== ELEMENT) return tree.value(node).trim();
+  const target = tree.attribute(node, 'href') ?? tree.attribute(node, 'src');
+  return (target ?? (tree.name(node) === 'a' ? '' : tree.stringValue(node))).trim();
+}

@@ -1,0 +1,106 @@
+import type { Json } from '../../rules/model.ts';
+
+const MOST_NESTING = 200;
+const MOST_ATTEMPTS = 20;
+const GAP = /\s+|\/\/[^\n]*|\/\*[\s\S]*?\*\/|<!--|<!\[CDATA\[/y;
+const WORD = /[\w$@.+!-]+/y;
+const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f', '\n': '' };
+const CONSTANTS = new Map<string, Json>([
+  ['true', true],
+  ['!0', true],
+  ['false', false],
+  ['!1', false],
+  ['null', null],
+  ['undefined', null],
+]);
+
+/** JSON as sites write it: with comments, single quotes, bare keys, raw line breaks, trailing commas and junk after. */
+class LooseReader {
+  readonly #text: string;
+  #at: number;
+
+  constructor(text: string, at: number) {
+    this.#text = text;
+    this.#at = at;
+  }
+
+  value(depth: number): Json {
+    const first = this.#peek();
+    if (first === '"' || first === "'") return this.#string(first);
+    if (first === '[') return this.#list(']', depth, () => this.value(depth + 1));
+    if (first === '{') return Object.fromEntries(this.#list('}', depth, () => [this.#key(), this.value(depth + 1)]));
+    const word = this.#word();
+    if (CONSTANTS.has(word)) return CONSTANTS.get(word) as Json;
+    if (!Number.isFinite(Number(word))) throw new SyntaxError();
+    // A number that a double would round stays a string of its digits.
+    return word.replace(/^[-0.]+|\.0*$|\./g, '').length > 15 && String(Number(word)) !== word ? word : Number(word);
+  }
+
+  #list<Entry>(closer: string, depth: number, entry: () => Entry): Entry[] {
+    if (depth > MOST_NESTING) throw new SyntaxError();
+    const entries: Entry[] = [];
+    for (this.#at++; this.#peek() !== closer; ) {
+      entries.push(entry());
+      if (this.#peek() === ',') this.#at++;
+      else if (this.#peek() !== closer) throw new SyntaxError();
+    }
+    this.#at++;
+    return entries;
+  }
+
+  #key(): string {
+    const first = this.#peek();
+    const key = first === '"' || first === "'" ? this.#string(first) : this.#word();
+    if (this.#peek() !== ':') throw new SyntaxError();
+    this.#at++;
+    return key;
+  }
+
+  #string(quote: string): string {
+    const start = ++this.#at;
+    for (; this.#text[this.#at] !== quote; this.#at += this.#text[this.#at] === '\\' ? 2 : 1) {
+      if (this.#at >= this.#text.length) throw new SyntaxError();
+    }
+    return this.#text
+      .slice(start, this.#at++)
+      .replace(/\\(u[\da-fA-F]{4}|x[\da-fA-F]{2}|[\s\S])/g, (_, code: string) =>
+        code.length > 1 ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? code),
+      );
+  }
+
+  #word(): string {
+    WORD.lastIndex = this.#at;
+    const word = WORD.exec(this.#text)?.[0];
+    if (!word) throw new SyntaxError();
+    this.#at += word.length;
+    return word;
+  }
+
+  #peek(): string {
+    for (GAP.lastIndex = this.#at; GAP.test(this.#text); ) this.#at = GAP.lastIndex;
+    return this.#text[this.#at];
+  }
+}
+
+export function parseLooseJson(text: string, start = 0): Json | undefined {
+  try {
+    return new LooseReader(text, start).value(0);
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
+/** The value assigned to `variable`, or without one the first object or list in a script that can be read. */
+export function findJsonInScript(script: string, variable?: string): Json | undefined {
+  const name = variable?.replace(/\W/g, '\\$&');
+  const pattern = name
+    ? new RegExp(`(?<![\\w$])${name}["'\\]]*\\s*[=:]\\s*(JSON\\.parse\\()?`, 'g')
+    : /(?<![\w$\])])(?=[[{])/g;
+  for (const match of [...script.matchAll(pattern)].slice(0, MOST_ATTEMPTS)) {
+    const value = parseLooseJson(script, match.index + match[0].length);
+    const meant = match[1] && typeof value === 'string' ? parseLooseJson(value) : value;
+    if (meant !== undefined && (name || Object.keys(meant ?? {}).length > 0)) return meant;
+  }
+  return undefined;
+}

@@ -1,0 +1,78 @@
+import { resolveUrl } from '../../markup/base-url.ts';
+import { ELEMENT, ROOT } from '../../markup/node-kinds.ts';
+import { readableText } from '../../markup/readable-text.ts';
+import type { Tree } from '../../markup/tree.ts';
+import { elementsById } from '../../query/functions.ts';
+import type { Fields, Json } from '../../rules/model.ts';
+
+const URL_ATTRIBUTES = new Map([
+  ...['a', 'area', 'link'].map((name) => [name, 'href'] as const),
+  ...['audio', 'embed', 'iframe', 'img', 'source', 'track', 'video'].map((name) => [name, 'src'] as const),
+  ['object', 'data'] as const,
+]);
+const VALUE_ATTRIBUTES = new Map([
+  ['data', 'value'],
+  ['meter', 'value'],
+  ['time', 'datetime'],
+]);
+const MOST_NESTING = 50;
+/** `itemref` lets items share properties, which could otherwise grow a small page without bound. */
+const MOST_PROPERTIES = 200_000;
+
+/** The outermost items inside a node, shaped like JSON-LD. */
+export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: number = ROOT): Fields[] {
+  const words = (node: number, name: string): string[] => tree.attribute(node, name)?.match(/\S+/g) ?? [];
+  const isItem = (node: number): boolean => tree.attribute(node, 'itemscope') !== undefined;
+  let budget = MOST_PROPERTIES;
+
+  function propertyElements(item: number): number[] {
+    const references = words(item, 'itemref').flatMap((id) => tree.memo(elementsById).get(id) ?? []);
+    const found = new Set<number>();
+    for (const [first, end] of [[item + 1, tree.ends[item]], ...references.map((node) => [node, tree.ends[node]])]) {
+      for (let node = first; node < end; node = isItem(node) ? tree.ends[node] : node + 1) {
+        if (words(node, 'itemprop').length > 0) found.add(node);
+      }
+    }
+    return [...found].sort((a, b) => a - b);
+  }
+
+  function propertyValue(element: number, ancestors: number[]): Json {
+    if (isItem(element))
+      return ancestors.includes(element) || ancestors.length > MOST_NESTING ? null : readItem(element, ancestors);
+    const address = tree.attribute(element, URL_ATTRIBUTES.get(tree.name(element)) ?? '');
+    if (address !== undefined) return resolveUrl(address, baseUrl) ?? address.trim();
+    return (
+      tree.attribute(element, VALUE_ATTRIBUTES.get(tree.name(element)) ?? 'content') ?? readableText(tree, element)
+    );
+  }
+
+  function readItem(item: number, ancestors: number[]): Fields {
+    const properties = new Map<string, Json[]>([
+      ['@type', words(item, 'itemtype')],
+      ['@id', words(item, 'itemid')],
+    ]);
+    for (const element of propertyElements(item)) {
+      if (budget-- <= 0) break;
+      const value = propertyValue(element, [...ancestors, item]);
+      for (const name of words(element, 'itemprop')) {
+        if (!properties.has(name)) properties.set(name, []);
+        properties.get(name)?.push(value);
+      }
+    }
+    return Object.fromEntries(
+      [...properties].flatMap(([name, values]) =>
+        values.length === 0 ? [] : [[name, values.length === 1 ? values[0] : values]],
+      ),
+    );
+  }
+
+  const items: Fields[] = [];
+  let nestedUntil = 0;
+  for (let node = root; node < tree.ends[root]; node++) {
+    if (tree.kinds[node] !== ELEMENT || !isItem(node) || (node < nestedUntil && words(node, 'itemprop').length > 0))
+      continue;
+    items.push(readItem(node, []));
+    nestedUntil = Math.max(nestedUntil, tree.ends[node]);
+  }
+  return items;
+}

@@ -1,0 +1,65 @@
+import { readableText } from '../../markup/readable-text.ts';
+import type { Tree } from '../../markup/tree.ts';
+import type { Fields } from '../../rules/model.ts';
+
+interface Cell {
+  text: string;
+  isHeader: boolean;
+}
+
+/** Spans are cut off here, so that a small page cannot ask for a vast grid. */
+const MOST_COLUMNS = 200;
+
+/** A table's rows, keyed by its headers. A cell that spans is repeated in each place that it covers. */
+export function readTable(tree: Tree, table: number): Fields[] {
+  const inside = (node: number, names: string[]): number[] =>
+    tree.children(node).filter((child) => names.includes(tree.name(child)));
+  const gridsOf = (names: string[]): Cell[][] =>
+    inside(table, names).flatMap((section) =>
+      layOut(
+        tree,
+        inside(section, ['tr']).map((row) => inside(row, ['td', 'th'])),
+      ),
+    );
+  const headers = gridsOf(['thead']);
+  const rows = gridsOf(['tbody', 'tfoot']).filter((row) => row.length > 0);
+  if (headers.length === 0) {
+    const firstData = rows.findIndex((row) => row.some((cell) => !cell.isHeader && cell.text !== ''));
+    headers.push(...rows.splice(0, firstData < 0 ? 1 : firstData));
+  }
+  const names = columnNames(
+    headers,
+    [...headers, ...rows].reduce((width, row) => Math.max(width, row.length), 0),
+  );
+  return rows.map((row) => Object.fromEntries(names.map((name, column) => [name, row[column]?.text ?? null])));
+}
+
+function layOut(tree: Tree, rows: number[][]): Cell[][] {
+  const grid: Cell[][] = rows.map(() => []);
+  const spanOf = (cell: number, name: string): number =>
+    Number(/^\s*(\d+)/.exec(tree.attribute(cell, name) ?? '')?.[1] ?? 1);
+  for (const [top, cells] of rows.entries()) {
+    let left = 0;
+    for (const node of cells) {
+      while (grid[top][left]) left++;
+      const cell = { text: readableText(tree, node), isHeader: tree.name(node) === 'th' };
+      const right = Math.max(left + 1, Math.min(left + spanOf(node, 'colspan'), MOST_COLUMNS));
+      const bottom =
+        left < MOST_COLUMNS ? Math.min(top + (spanOf(node, 'rowspan') || rows.length), rows.length) : top + 1;
+      for (let row = top; row < bottom; row++)
+        for (let column = left; column < right; column++) grid[row][column] ??= cell;
+      left = right;
+    }
+  }
+  return grid;
+}
+
+/** Stacked headers are joined by a space. A column without one takes its number, and a repeated one a count. */
+function columnNames(headers: Cell[][], width: number): string[] {
+  const uses = new Map<string, number>();
+  return Array.from({ length: width }, (_, column) => {
+    const name = [...new Set(headers.map((row) => row[column]?.text))].filter(Boolean).join(' ') || String(column + 1);
+    uses.set(name, (uses.get(name) ?? 0) + 1);
+    return uses.get(name) === 1 ? name : `${name} ${uses.get(name)}`;
+  });
+}
