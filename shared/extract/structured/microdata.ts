@@ -23,30 +23,43 @@ const MOST_PROPERTIES = 200_000;
 export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: number = ROOT): Fields[] {
   const words = (node: number, name: string): string[] => tree.attribute(node, name)?.match(/\S+/g) ?? [];
   const isItem = (node: number): boolean => tree.attribute(node, 'itemscope') !== undefined;
+  const isProperty = (node: number): boolean => words(node, 'itemprop').length > 0;
   let budget = MOST_PROPERTIES;
+  const used = new Set<number>();
 
-  function propertyElements(item: number): number[] {
+  /** An item's own properties come first, and then those that it refers to. */
+  function propertyElements(item: number): Set<number> {
     const references = words(item, 'itemref').flatMap((id) => tree.memo(elementsById).get(id) ?? []);
     const found = new Set<number>();
-    for (const [first, end] of [[item + 1, tree.ends[item]], ...references.map((node) => [node, tree.ends[node]])]) {
-      for (let node = first; node < end; node = isItem(node) ? tree.ends[node] : node + 1) {
-        if (words(node, 'itemprop').length > 0) found.add(node);
+    for (const scope of [item, ...references]) {
+      // A reference to an item that is no property can only mean that item's properties.
+      const first = scope === item || !isProperty(scope) ? scope + 1 : scope;
+      for (let node = first; node < tree.ends[scope]; node = isItem(node) ? tree.ends[node] : node + 1) {
+        if (isProperty(node)) found.add(node);
       }
     }
-    return [...found].sort((a, b) => a - b);
+    return found;
   }
 
   function propertyValue(element: number, ancestors: number[]): Json {
     if (isItem(element))
       return ancestors.includes(element) || ancestors.length > MOST_NESTING ? null : readItem(element, ancestors);
+    // This is how schema.org describes the fields of an action's form.
+    if (tree.name(element) === 'input' && tree.attribute(element, 'itemprop')?.endsWith('-input')) {
+      return {
+        valueRequired: tree.attribute(element, 'required') !== undefined,
+        valueName: tree.attribute(element, 'name') ?? null,
+      };
+    }
     const address = tree.attribute(element, URL_ATTRIBUTES.get(tree.name(element)) ?? '');
-    if (address !== undefined) return resolveUrl(address, baseUrl) ?? address.trim();
+    if (address !== undefined) return (!URL.canParse(address) && resolveUrl(address, baseUrl)) || address.trim();
     return (
       tree.attribute(element, VALUE_ATTRIBUTES.get(tree.name(element)) ?? 'content') ?? readableText(tree, element)
     );
   }
 
   function readItem(item: number, ancestors: number[]): Fields {
+    used.add(item);
     const properties = new Map<string, Json[]>([
       ['@type', words(item, 'itemtype')],
       ['@id', words(item, 'itemid')],
@@ -66,13 +79,11 @@ export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: num
     );
   }
 
-  const items: Fields[] = [];
-  let nestedUntil = 0;
-  for (let node = root; node < tree.ends[root]; node++) {
-    if (tree.kinds[node] !== ELEMENT || !isItem(node) || (node < nestedUntil && words(node, 'itemprop').length > 0))
-      continue;
-    items.push(readItem(node, []));
-    nestedUntil = Math.max(nestedUntil, tree.ends[node]);
-  }
+  const elements: number[] = [];
+  for (let node = root; node < tree.ends[root]; node++)
+    if (tree.kinds[node] === ELEMENT && isItem(node)) elements.push(node);
+  const items = elements.filter((element) => !isProperty(element)).map((element) => readItem(element, []));
+  // Pages often mark an item as a property of nothing. It is kept.
+  for (const element of elements) if (!used.has(element)) items.push(readItem(element, []));
   return items;
 }
