@@ -1,6 +1,6 @@
 /** The bundle that users run, which is faster than the sources. `npm run build` makes it. */
 export const { parse }: typeof import('../shared/page/page.ts') = await import(
-  process.env.XMLCRAWL_BUNDLE ?? new URL('../dist/index.js', import.meta.url).href
+  new URL('../dist/index.js', import.meta.url).href
 );
 
 export const QUERIES = [

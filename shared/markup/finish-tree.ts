@@ -7,9 +7,9 @@ import { isNamespaceDeclaration, legalComment, legalText } from './xml/legal.ts'
 
 /**
  * Numbers a draft's nodes in document order and makes their values legal XML, so that a query on the
- * tree and one on its XML agree. `origins` receives each node's number in the draft or attribute list.
+ * tree and one on its XML agree.
  */
-export function finishTree(draft: Draft, isXml: boolean, origins?: Int32Array): Tree {
+export function finishTree(draft: Draft, isXml: boolean): Tree {
   const { attributes } = draft;
   const tree = new Tree(draft.store, draft.names, isXml, draft.size);
   const isDropped = draft.names.list.map(isNamespaceDeclaration);
@@ -19,7 +19,6 @@ export function finishTree(draft: Draft, isXml: boolean, origins?: Int32Array): 
   while (source !== NO_NODE) {
     const kind = draft.kind(source);
     const node = add(tree, kind, draft.name(source), parent, draft.start(source), draft.end(source));
-    if (origins) origins[node] = source;
     if (kind === COMMENT) makeCommentLegal(tree, node);
     if (kind === ELEMENT) {
       tree.namespaces[node] = draft.namespace(source);
@@ -27,7 +26,6 @@ export function finishTree(draft: Draft, isXml: boolean, origins?: Int32Array): 
       tree.valueStarts[node] = tree.valueEnds[node] = 0;
       for (let i = draft.start(source), end = draft.end(source); i < end; i++) {
         if (isDropped[attributes.name(i)]) continue;
-        if (origins) origins[tree.size] = i;
         add(tree, ATTRIBUTE, attributes.name(i), node, attributes.valueStart(i), attributes.valueEnd(i));
       }
       tree.ends[node] = tree.size;

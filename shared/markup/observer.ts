@@ -21,16 +21,12 @@ export interface AttributeSpan {
 export interface Observer {
   /** A token is complete and about to be applied to the tree. */
   token(type: TokenType, start: number, end: number, name?: number, selfClosing?: boolean): void;
-  /** `index` is the attribute's place in the attribute list, or -1 if it was dropped. */
-  attribute(index: number, name: number, span: AttributeSpan): void;
-  attributeCopied(from: number, to: number): void;
+  attribute(name: number, isRepeated: boolean, span: AttributeSpan): void;
   endOfFile(): void;
   elementCreated(node: number, origin: ElementOrigin): void;
   elementClosed(node: number): void;
   /** The current end tag belongs to this element, which stays open all the same. */
   endTagAccepted(node: number): void;
-  /** A text node, comment or instruction took in the current token, less its first `skipped` characters. */
-  dataAdded(node: number, skipped?: number, count?: number): void;
   /** Without an offset, the repair is at the current token. */
   repair(code: RepairCode, offset?: number, subject?: string): void;
 }

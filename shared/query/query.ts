@@ -2,7 +2,7 @@ import type { Tree } from '../markup/tree.ts';
 import { typeOf } from './analysis.ts';
 import { cached } from './cached.ts';
 import { toBoolean } from './conversions.ts';
-import { parseCss, parseCssCondition } from './css/parse-css.ts';
+import { parseCss } from './css/parse-css.ts';
 import { bind, type Need } from './evaluate.ts';
 import { type Expression, SelectorError, type Value, type ValueType } from './expression.ts';
 import { parseXPath } from './parse-xpath.ts';
@@ -43,11 +43,6 @@ export const compileCss = cached((source): Query => {
   };
   return { ...inside, evaluate: insideFirst('evaluate'), evaluateFirst: insideFirst('evaluateFirst') };
 });
-
-/** A query that yields its context node if that matches a CSS selector. */
-export const compileCssCondition = cached((source) =>
-  toQuery(source, 'css', explained(source, 'CSS', parseCssCondition)),
-);
 
 export function compileSelector(source: string, language: Language = languageOf(source)): Query {
   return language === 'css' ? compileCss(source) : compileXPath(source);

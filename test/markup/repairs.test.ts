@@ -16,6 +16,7 @@ describe('repairs', () => {
     ['<div><span>a</div>', '2:6 end-tag-added error'],
     ['<ul><li>a</ul>', '2:5 end-tag-added note'],
     ['a</span>', '2:2 stray-end-tag error'],
+    ['<h1>a</h2>', '2:6 tag-renamed error'],
     ['<td>', '2:1 stray-start-tag error'],
     ['<!doctype html>', '2:1 stray-doctype error'],
     ['<table><tr></tr></table>', '2:8 element-implied note'],

@@ -57,10 +57,9 @@ describe('XPath', () => {
   });
 
   it('agrees with the xpath package on generated queries', { timeout: 60_000 }, () => {
-    // That package departs from the standard on `following` and `preceding`, which the table above covers.
     const axis = fc.constantFrom(
       ...'child descendant descendant-or-self self parent ancestor ancestor-or-self'.split(' '),
-      ...['following-sibling', 'preceding-sibling'],
+      ...['following', 'preceding', 'following-sibling', 'preceding-sibling'],
     );
     const test = fc.constantFrom('*', 'p', 'b', 'div', 'node()', 'text()', 'comment()');
     const bareStep = fc.tuple(axis, test).map((parts) => parts.join('::'));

@@ -1,4 +1,3 @@
-import { AMPERSAND, CARRIAGE_RETURN, LESS_THAN, LINE_FEED } from '../ascii.ts';
 import type { Draft } from '../draft.ts';
 import { NO_NAME } from '../names.ts';
 import { HTML } from '../node-kinds.ts';
@@ -41,10 +40,6 @@ const NO_ATTRIBUTES: RecordedAttribute[] = [];
 export class Recorder implements Observer {
   readonly tokens: RecordedToken[] = [];
   readonly elements = new Map<number, RecordedElement>();
-  /** For each text node, comment and instruction: the starts and ends of its runs of source. */
-  readonly runs = new Map<number, number[]>();
-  /** By place in the draft's attribute list. */
-  readonly attributes: RecordedAttribute[] = [];
   readonly repairs: RecordedRepair[] = [];
   readonly #draft: Draft;
   #pendingAttributes: RecordedAttribute[] = [];
@@ -68,14 +63,8 @@ export class Recorder implements Observer {
     this.tokens.push(this.#token);
   }
 
-  attribute(index: number, name: number, span: AttributeSpan): void {
-    const attribute = { name, isRepeated: index < 0, ...span };
-    this.#pendingAttributes.push(attribute);
-    if (index >= 0) this.attributes[index] = attribute;
-  }
-
-  attributeCopied(from: number, to: number): void {
-    this.attributes[to] = this.attributes[from];
+  attribute(name: number, isRepeated: boolean, span: AttributeSpan): void {
+    this.#pendingAttributes.push({ name, isRepeated, ...span });
   }
 
   endOfFile(): void {
@@ -105,14 +94,6 @@ export class Recorder implements Observer {
     this.#token.element = node;
   }
 
-  dataAdded(node: number, skipped = 0, count?: number): void {
-    const start = this.#afterSpaces(this.#token.start, skipped);
-    const end = count === undefined ? this.#token.end : this.#afterSpaces(start, count);
-    const runs = this.runs.get(node);
-    if (runs) runs.push(start, end);
-    else this.runs.set(node, [start, end]);
-  }
-
   repair(code: RepairCode, offset: number = this.#token.start, subject?: string): void {
     const last = this.repairs.at(-1);
     if (last?.code !== code || last.offset !== offset) this.repairs.push({ code, offset, subject });
@@ -124,18 +105,5 @@ export class Recorder implements Observer {
     if (name === this.#token.name) return true;
     // SVG names have capitals that their end tags lose.
     return this.#draft.namespace(node) !== HTML && names.list[name].toLowerCase() === names.list[this.#token.name];
-  }
-
-  /** Steps over white space characters as the source spells them, which may take several bytes each. */
-  #afterSpaces(from: number, count: number): number {
-    const { bytes } = this.#draft.store;
-    let at = from;
-    for (let left = count; left > 0; left--) {
-      while (bytes[at] === LESS_THAN) at += '</>'.length;
-      if (bytes[at] === AMPERSAND)
-        at += /^&(?:#\d+;?|#x[\da-f]+;?|\w+;)?/i.exec(bytes.toString('latin1', at, at + 32))?.[0].length ?? 1;
-      else at += bytes[at] === CARRIAGE_RETURN && bytes[at + 1] === LINE_FEED ? 2 : 1;
-    }
-    return at;
   }
 }

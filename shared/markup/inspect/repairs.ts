@@ -56,8 +56,9 @@ function* judgeStartTag(inspection: Inspection, token: RecordedToken): Iterable<
   const at = { offset: token.start, subject: draft.names.list[token.name] };
   const origin = record.elements.get(token.element ?? -1)?.origin;
   if (!origin) yield { code: 'stray-start-tag', ...at };
-  else if (origin === 'void' && !token.selfClosing) yield { code: 'void-element-closed', ...at };
-  else if (origin === 'tag' && token.selfClosing) yield { code: 'self-closing-ignored', ...at };
+  else if (origin === 'void' && !token.selfClosing) {
+    yield { code: 'void-element-closed', ...at, subject: draft.names.list[draft.name(token.element as number)] };
+  } else if (origin === 'tag' && token.selfClosing) yield { code: 'self-closing-ignored', ...at };
   yield* judgeName(at.subject, token.start + 1, parsed.syntax.isXml);
 
   let previousEnd = token.start;

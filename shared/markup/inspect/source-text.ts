@@ -18,9 +18,6 @@ export class SourceText {
   }
 
   position(offset: number): Position {
-    if (!Number.isInteger(offset) || offset < 0 || offset > this.text.length) {
-      throw new RangeError(`Offset ${offset} is outside the text, which runs from 0 to ${this.text.length}.`);
-    }
     const starts = this.#starts;
     let low = 0;
     for (let high = starts.length - 1; low < high; ) {
@@ -29,19 +26,6 @@ export class SourceText {
       else high = middle - 1;
     }
     return { offset, line: low + 1, column: offset - starts[low] + 1 };
-  }
-
-  /** The text from the start of line `first` to the end of line `last`, with its line break. */
-  lines(first: number, last: number): string {
-    const starts = this.#starts;
-    if (!Number.isInteger(first) || first < 1 || first > starts.length) {
-      throw new RangeError(`There is no line ${first}: the text has lines 1 to ${starts.length}.`);
-    }
-    return this.text.slice(starts[first - 1], starts[last]);
-  }
-
-  line(number: number): string {
-    return this.lines(number, number).replace(/\r?\n$|\r$/, '');
   }
 
   get #starts(): number[] {

@@ -76,13 +76,7 @@ function readAttribute(tokenizer: Tokenizer, start: number): number {
   }
 
   const isRepeated = tokenizer.names.isRepeated(name, tokenizer.tokenStart);
-  tokenizer.observer?.attribute(isRepeated ? -1 : attributes.length, name, {
-    start,
-    nameEnd,
-    valueStart,
-    valueEnd,
-    end,
-  });
+  tokenizer.observer?.attribute(name, isRepeated, { start, nameEnd, valueStart, valueEnd, end });
   if (!isRepeated) attributes.add(name, tokenizer.valueStart, tokenizer.valueEnd);
   return end;
 }

@@ -26,8 +26,7 @@ export class XmlBuilder implements TokenSink {
       if (skipSpaces(this.#draft.store.bytes, start, end) === end) return;
       this.#observer?.repair('outside-root');
     }
-    const node = this.#draft.insertText(start, end, this.#current, NO_NODE);
-    this.#observer?.dataAdded(node);
+    this.#draft.insertText(start, end, this.#current, NO_NODE);
   }
 
   startTag(name: number): void {
@@ -70,7 +69,6 @@ export class XmlBuilder implements TokenSink {
   #addLeaf(kind: number, name: number, start: number, end: number): void {
     const node = this.#draft.create(kind, name, start, end);
     this.#draft.insert(node, this.#current, NO_NODE);
-    this.#observer?.dataAdded(node);
   }
 
   /** Returns the name of the element that it closed. */

@@ -70,7 +70,13 @@ export function inBodyEndTag(builder: HtmlBuilder, tag: number): void {
     case Tag.H5:
     case Tag.H6: {
       const depth = open.innermostOf(HEADINGS);
-      if (open.isDepthInScope(depth)) open.popThrough(depth);
+      if (!open.isDepthInScope(depth)) break;
+      const heading = open.nodeAt(depth);
+      const name = builder.draft.name(heading);
+      // Any heading's end tag closes any heading.
+      if (name !== tag) builder.observer?.repair('tag-renamed', undefined, `/${builder.draft.names.list[name]}`);
+      builder.observer?.endTagAccepted(heading);
+      open.popThrough(depth);
       break;
     }
     case Tag.A:

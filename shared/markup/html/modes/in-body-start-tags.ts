@@ -281,7 +281,7 @@ function secondRootTag(builder: HtmlBuilder, tag: number): void {
   }
 }
 
-function mergeAttributes({ draft, tokenizer, effort, observer }: HtmlBuilder, element: number): void {
+function mergeAttributes({ draft, tokenizer, effort }: HtmlBuilder, element: number): void {
   const { attributes } = draft;
   const merged = attributes.length;
   const seen = new Set<number>();
@@ -290,7 +290,6 @@ function mergeAttributes({ draft, tokenizer, effort, observer }: HtmlBuilder, el
     for (let i = first; i < end; i++) {
       if (seen.has(attributes.name(i))) continue;
       seen.add(attributes.name(i));
-      observer?.attributeCopied(i, attributes.length);
       attributes.add(attributes.name(i), attributes.valueStart(i), attributes.valueEnd(i));
     }
   };
