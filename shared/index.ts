@@ -1,11 +1,15 @@
 export type { Processor, ProcessorContext } from './crawl/processor.ts';
 export type { CrawlStatus } from './crawl/status.ts';
 export { extract } from './extract/extract.ts';
+export type { Link, Reading } from './extract/reading.ts';
 export { type CrawlOptions, type CrawlResult, crawl } from './local/crawl.ts';
 export type { Repair, RepairCode } from './markup/inspect/repair-codes.ts';
+export type { Token } from './markup/inspect/tokens.ts';
 export { LimitError } from './markup/limits.ts';
-export { type Page, parse, toXml } from './page/page.ts';
+export type { NodeType, PageNode, TextOptions, XPathResult } from './page/node.ts';
+export { type Page, type ParseOptions, parse, toXml } from './page/page.ts';
 export { SelectorError } from './query/expression.ts';
 export { defineRules, loadRules, parseRules } from './rules/load.ts';
 export type { Fields, Json, Rules } from './rules/model.ts';
 export { RuleError } from './rules/rule-error.ts';
+export type { RulesDefinition } from './rules/schema.ts';

@@ -5,7 +5,7 @@ import { RuleError } from '../rules/rule-error.ts';
 import { bodyTree } from './body-tree.ts';
 import { diagnose } from './diagnose.ts';
 import { readFields, readStringFields } from './fields.ts';
-import { followedLinks, linksOf, sitemapLinks } from './links.ts';
+import { followedLinks, linksOf, offHostWarnings, sitemapLinks } from './links.ts';
 import type { Purpose, Reading } from './reading.ts';
 import { firstMatches, type Match, type Scope } from './sources.ts';
 
@@ -48,7 +48,8 @@ export function readPage(page: Page, rules: Rules, purpose: Purpose, isCrawl = t
   if (purpose.item && items.length === 0)
     reading.records.push({ ...purpose.item, _error: 'the detail page matched no items' });
   const links = reading.links.concat(followedLinks(scope, rules, type, purpose));
-  return { ...reading, links, matched: items.length, warnings: diagnose(scope, type, items, reading.fields, !isCrawl) };
+  const warnings = [...offHostWarnings(scope, rules, type), ...diagnose(scope, type, items, reading.fields, !isCrawl)];
+  return { ...reading, links, matched: items.length, warnings };
 }
 
 function itemsOf(scope: Scope, { fragment, items }: PageType): Match[] {

@@ -48,10 +48,16 @@ function passes(url: string, { allow, deny }: UrlFilter): boolean {
   );
 }
 
+/** Why no link of a page will be followed, if it was reached by a redirect to a host that the rules do not name. */
+export function offHostWarnings({ page }: Scope, rules: Rules, { follow, detail }: PageType): string[] {
+  const url = URL.parse(page.url ?? '');
+  if (!url?.host || (follow.length === 0 && !detail) || isOnHosts(url, rules, page.url)) return [];
+  return [`links on ${url.host} are not followed; add it to hosts`];
+}
+
 /** A start address that redirects to or from `www.` brings that host along. */
-function isOnHosts({ hostname }: URL, { hosts }: Rules, pageUrl = ''): boolean {
-  const bare = (host: string): string => host.replace(/^www\./, '');
-  return (
-    hosts.includes(hostname) || (hostname === URL.parse(pageUrl)?.hostname && hosts.map(bare).includes(bare(hostname)))
-  );
+function isOnHosts({ host, hostname }: URL, { hosts }: Rules, pageUrl = ''): boolean {
+  const bare = (name: string): string => name.replace(/^www\./, '');
+  if (hosts.includes(host) || hosts.includes(hostname)) return true;
+  return host === URL.parse(pageUrl)?.host && hosts.map(bare).includes(bare(host));
 }

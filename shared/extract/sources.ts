@@ -1,7 +1,7 @@
 import { ELEMENT, TEXT } from '../markup/node-kinds.ts';
 import type { Tree } from '../markup/tree.ts';
 import type { Page } from '../page/page.ts';
-import type { Query } from '../query/query.ts';
+import { compileCss, type Query } from '../query/query.ts';
 import type { Json, Source } from '../rules/model.ts';
 import type { FieldCounts } from './reading.ts';
 import { readJsonLd } from './structured/json-ld.ts';
@@ -87,10 +87,12 @@ function valuesOf({ page, tree, baseUrl }: Scope, source: Source, from: Match): 
   }
 }
 
-/** The address that a match holds: a link's target, an image's source, or else its text. */
+/** The address that a match holds: its own target or source, that of a link inside it, or else its text. */
 export function addressIn(tree: Tree, { node, value }: Match): string {
   if (value !== undefined) return typeof value === 'object' ? '' : String(value).trim();
   if (tree.kinds[node] !== ELEMENT) return tree.value(node).trim();
-  const target = tree.attribute(node, 'href') ?? tree.attribute(node, 'src');
-  return (target ?? (tree.name(node) === 'a' ? '' : tree.stringValue(node))).trim();
+  const isLink = tree.name(node) === 'a';
+  const [inner] = isLink ? [] : (compileCss('a[href]').evaluateFirst(tree, node) as number[]);
+  const target = tree.attribute(node, 'href') ?? tree.attribute(node, 'src') ?? tree.attribute(inner ?? node, 'href');
+  return (target ?? (isLink ? '' : tree.stringValue(node))).trim();
 }

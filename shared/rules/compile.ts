@@ -51,11 +51,11 @@ export class RulesCompiler {
       this.#fail(['key'], `names no field; choose one of ${columns.join(', ')}`);
     const listed = (definition.hosts ?? []).map((host, index) => {
       return (
-        URL.parse(host.includes('://') ? host : `http://${host}`)?.hostname ??
+        URL.parse(host.includes('://') ? host : `http://${host}`)?.host ??
         this.#fail(['hosts', index], 'is not a host name')
       );
     });
-    const hosts = [...starts.map(({ url }) => URL.parse(url.replaceAll('{i}', '1'))?.hostname ?? ''), ...listed];
+    const hosts = [...starts.map(({ url }) => URL.parse(url.replaceAll('{i}', '1'))?.host ?? ''), ...listed];
     const named = { name, ...definition };
     return {
       name: named.name,

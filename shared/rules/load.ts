@@ -5,11 +5,17 @@ import { decodeText } from '../markup/charset.ts';
 import { RulesCompiler } from './compile.ts';
 import { explainIssues, type Mistake } from './explain-issues.ts';
 import type { Json, Rules } from './model.ts';
-import { type Path, type Place, RuleError } from './rule-error.ts';
+import { type Path, type Place, type Problem, RuleError } from './rule-error.ts';
 import { type RulesDefinition, rulesSchema } from './schema.ts';
 import { compileXmlRules } from './xml-rules.ts';
 
 const MOST_BYTES = 2 ** 20;
+/** What pasting brings into a file, and the YAML parser's complaints would not name. */
+const PASTING_FAULTS: [RegExp, string][] = [
+  [/^```/m, 'this is a Markdown fence; delete the line'],
+  [/(?<=^ {0,80}|:)\u00a0/m, 'this is a no-break space; type a plain one'],
+  [/(?<=^ {0,80})\t(?=\s*[\w-])/m, 'YAML cannot be indented by tabs; use spaces'],
+];
 
 export async function loadRules(file: string): Promise<Rules> {
   let bytes: Buffer | undefined;
@@ -38,6 +44,10 @@ export function parseRules(
 ): Rules {
   const text = source.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   if (text.trimStart().startsWith('<')) return compileXmlRules(text, name, file);
+  if (text.trim() === '')
+    throw new RuleError(file, [
+      { message: 'the file is empty; a rule needs start and pages', place: { line: 1, column: 1 } },
+    ]);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
   const placeAt = (offset: number): Place => ({
@@ -47,7 +57,7 @@ export function parseRules(
   if (document.errors.length > 0)
     throw new RuleError(
       file,
-      document.errors.map(({ message, pos }) => ({ message, place: placeAt(pos[0]) })),
+      pastingFault(text, placeAt) ?? document.errors.map(({ message, pos }) => ({ message, place: placeAt(pos[0]) })),
     );
   let definition: unknown;
   try {
@@ -87,6 +97,11 @@ function compile(definition: unknown, name: string, file: string, placeOf: (path
   const rules = compiler.compile(name);
   if (compiler.mistakes.length > 0) throw refuse(compiler.mistakes);
   return rules;
+}
+
+function pastingFault(text: string, placeAt: (offset: number) => Place): Problem[] | undefined {
+  const [pattern, message] = PASTING_FAULTS.find(([fault]) => fault.test(text)) ?? [];
+  return pattern && message ? [{ message, place: placeAt(text.search(pattern)) }] : undefined;
 }
 
 /** What is still wrong once the misshapen keys are taken out, so that one run reports all that it can. */

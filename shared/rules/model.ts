@@ -100,7 +100,7 @@ export interface Rules {
   key?: string;
   /** Every field that a record can have, in the rule's order, with `_url` and `_error` last. */
   columns: string[];
-  /** The hosts on which links are followed. */
+  /** The hosts on which links are followed. One without a port stands for every port. */
   hosts: string[];
   /** For followed links and a sitemap's pages. */
   filter: UrlFilter;

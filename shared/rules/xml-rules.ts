@@ -64,7 +64,7 @@ export function compileXmlRules(text: string, name: string, file: string): Rules
 
   const fieldNames = [...pages.values()].flatMap(({ fields }) => fields.map((field) => field.name));
   const columns = [...new Set([...fieldNames, 'siteName', 'topicCode', 'topicName', '_url'])];
-  const hosts = starts.map(({ url }) => new URL(url.replaceAll('{i}', '1')).hostname);
+  const hosts = starts.map(({ url }) => new URL(url.replaceAll('{i}', '1')).host);
   return {
     name,
     stored: { name, xml: text },

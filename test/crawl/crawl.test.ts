@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { chain, crawlWith, HEADINGS } from '../support/local-crawl.ts';
+import { chain, crawlWith, HEADINGS, scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
 const redirect = (location: string) => (_, response) => response.writeHead(302, { location }).end();
@@ -83,6 +83,15 @@ describe('a crawl', () => {
     const { records } = await crawlWith({ start: [site.url], pages: { list: { items: 'li', fields: { text: '.' } } } });
     expect(records).toHaveLength(20_000);
     expect(records[0].text).toBe(long);
+  });
+
+  test('shares its data folder with another that runs at once', async () => {
+    const site = await serveSite(chain(6));
+    const dataDir = scratchFolder();
+    const crawls = await Promise.all(
+      [5, 1].map((n) => crawlWith({ start: `${site.url}/${n}`, pages: HEADINGS }, { dataDir })),
+    );
+    expect(crawls.map(({ records }) => headings(records).join(''))).toEqual(['56', '123456']);
   });
 
   test('gives the same records when it is run twice', async () => {

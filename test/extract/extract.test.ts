@@ -87,6 +87,23 @@ describe('links', () => {
     ]);
     expect(linksOf(html, { follow: { css: 'a', allow: ['/b'] } })).toEqual(['https://shop.example/b?sort=up']);
   });
+  test('stay on the port of a start address that has one', () => {
+    expect(
+      linksOf(
+        '<a href=//a.example:81/>x</a><a href=//a.example:82/>x</a>',
+        { follow: 'a' },
+        { start: 'https://a.example:81/' },
+      ),
+    ).toEqual(['https://a.example:81/']);
+  });
+  test('are explained when the page itself is on another host', () => {
+    expect(read(html, { follow: 'a' }, { start: 'https://old.example/' }).warnings).toEqual([
+      'links on shop.example are not followed; add it to hosts',
+    ]);
+  });
+  test('are found inside the element that a rule selects', () => {
+    expect(linksOf('<li class=next><a href=/2>Next</a>', { follow: 'li.next' })).toEqual(['https://shop.example/2']);
+  });
   test('ignore a base in a comment', () => {
     expect(linksOf('<!-- <base href="/old/"> --><base href="/en/"><a href="p/1">', { follow: 'a' })).toEqual([
       'https://shop.example/en/p/1',

@@ -1,0 +1,37 @@
+import { spawnSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+
+const xmlcrawl = (input: string, ...parameters: string[]) =>
+  spawnSync(process.execPath, ['cli/main.ts', ...parameters], { input, encoding: 'utf8' });
+
+test('extract prints the records of a saved page, and names the fields that matched nothing', () => {
+  const page = '<article class=book><h3><a href=/1>Tea</a></h3><p class=prize>3</article>';
+  const { status, stdout, stderr } = xmlcrawl(
+    page,
+    'extract',
+    'examples/shop.yaml',
+    '-',
+    '--url',
+    'https://shop.example/',
+  );
+  expect(status).toBe(0);
+  expect(JSON.parse(stdout)).toEqual({ title: 'Tea', price: null, _url: 'https://shop.example/' });
+  expect(stderr).toContain('field price matched nothing: the page has no class price; did you mean .prize?');
+});
+
+test('select prints a match a line, and says why there is none', () => {
+  expect(xmlcrawl('<a href=/1></a><a href=/2></a>', 'select', 'a::attr(href)', '-').stdout).toBe('/1\n/2\n');
+  expect(xmlcrawl('<table><tr><td>7', 'select', '//table/tr', '-').stderr).toContain('//table/tbody/tr');
+  expect(xmlcrawl('', 'select', 'a:hover', '-')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(':hover'),
+  });
+});
+
+test('validate exits with 0 for good rules and 2 for a missing file', () => {
+  expect(xmlcrawl('', 'validate', 'examples/topics.xml').status).toBe(0);
+  expect(xmlcrawl('', 'validate', 'none.yaml')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('none.yaml: cannot be read'),
+  });
+});
