@@ -1,0 +1,25 @@
+import { SendMessageBatchCommand, type SQSClient } from '@aws-sdk/client-sqs';
+import type { Messages, Queues } from '../crawl/ports.ts';
+import { inBatches } from './batches.ts';
+
+const MESSAGES_A_BATCH = 10;
+const LONGEST_DELAY_SECONDS = 900;
+
+export function sqsQueues(client: SQSClient, urls: Record<keyof Messages, string>): Queues {
+  return {
+    send(queue, messages, delaySeconds = 0) {
+      const DelaySeconds = Math.min(Math.max(Math.ceil(delaySeconds), 0), LONGEST_DELAY_SECONDS);
+      return inBatches('SendMessageBatch', messages, MESSAGES_A_BATCH, async (batch) => {
+        const Entries = batch.map((message, index) => ({
+          Id: String(index),
+          MessageBody: JSON.stringify(message),
+          DelaySeconds,
+        }));
+        const { Failed = [] } = await client.send(new SendMessageBatchCommand({ QueueUrl: urls[queue], Entries }));
+        const refusal = Failed.find(({ SenderFault }) => SenderFault);
+        if (refusal) throw new Error(`The ${queue} queue refused a message: ${refusal.Code}, ${refusal.Message}`);
+        return Failed.map(({ Id }) => batch[Number(Id)]);
+      });
+    },
+  };
+}

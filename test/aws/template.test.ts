@@ -1,0 +1,107 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { checkConcurrency, checkHost } from '../../infra/props.ts';
+import { createApi } from '../../shared/api/api.ts';
+import type { StoreContext } from '../../shared/crawl/context.ts';
+import { allows } from './support/policy-gate.ts';
+import { type Assembly, type Loose, resolve, synthesize } from './support/template.ts';
+
+let assembly: Assembly;
+beforeAll(async () => {
+  assembly = await synthesize();
+});
+afterAll(() => assembly?.remove());
+
+const all = (type: string): Loose[] => resolve(assembly.all(type), new Map());
+const find = (type: string, reference: string) => all(type).find(({ id }) => id === reference.split('.')[0]);
+const lambda = (entry: string) => all('Lambda::Function').find(({ Description }) => Description.endsWith(entry));
+const sourceOf = (entry: string) =>
+  all('Lambda::EventSourceMapping').find(({ FunctionName }) => FunctionName === lambda(entry).id);
+
+test('the four functions run Node 24 on arm64, with a role each and no private hosts', () => {
+  const functions = all('Lambda::Function');
+  expect(new Set(functions.map(({ Role }) => Role)).size).toBe(4);
+  for (const properties of functions) {
+    expect(properties).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
+    expect(properties).not.toHaveProperty('ReservedConcurrentExecutions');
+    expect(properties.Environment.Variables).not.toHaveProperty('XMLCRAWL_PRIVATE_HOSTS');
+  }
+});
+
+test('each function that reads a queue may loop, is capped, and has six timeouts of visibility', () => {
+  const sources = all('Lambda::EventSourceMapping');
+  expect(sources).toHaveLength(4);
+  for (const source of sources) {
+    const { RecursiveLoop, Timeout } = find('Lambda::Function', source.FunctionName);
+    expect(RecursiveLoop).toBe('Allow');
+    expect(source.FunctionResponseTypes).toEqual(['ReportBatchItemFailures']);
+    expect(source.ScalingConfig.MaximumConcurrency).toBeGreaterThanOrEqual(2);
+    expect(find('SQS::Queue', source.EventSourceArn).VisibilityTimeout).toBeGreaterThanOrEqual(6 * Timeout);
+  }
+});
+
+test('fetch takes one URL an invocation, for a minute at most', () => {
+  expect(sourceOf('fetch').BatchSize).toBe(1);
+  expect(lambda('fetch').Timeout).toBe(60);
+});
+
+test.each(['fetch', 'convert'])('after five deliveries a %s message goes to the dead-letter function', (entry) => {
+  const { RedrivePolicy } = find('SQS::Queue', sourceOf(entry).EventSourceArn);
+  expect(RedrivePolicy.maxReceiveCount).toBe(5);
+  expect(all('Lambda::EventSourceMapping')).toContainEqual(
+    expect.objectContaining({
+      EventSourceArn: RedrivePolicy.deadLetterTargetArn,
+      FunctionName: lambda('dead-letter').id,
+    }),
+  );
+});
+
+test("the gateway has exactly the API's routes, behind IAM and throttled", () => {
+  const routes = all('ApiGatewayV2::Route');
+  const served = createApi({} as StoreContext, () => {}).routes;
+  expect(routes.map(({ RouteKey }) => RouteKey).sort()).toEqual(
+    served.map(({ method, path }) => `${method} ${path.replace(/:(\w+)/g, '{$1}')}`).sort(),
+  );
+  for (const { AuthorizationType } of routes) expect(AuthorizationType).toBe('AWS_IAM');
+  expect(all('ApiGatewayV2::Stage')).toMatchObject([{ DefaultRouteSettings: { ThrottlingRateLimit: 20 } }]);
+});
+
+test('data is encrypted and private, and outlives the stack', () => {
+  const [bucket] = all('S3::Bucket');
+  const [table] = all('DynamoDB::Table');
+  for (const { id } of [bucket, table]) expect(assembly.resources[id].DeletionPolicy).toBe('Retain');
+  expect(bucket.BucketEncryption.ServerSideEncryptionConfiguration).toHaveLength(1);
+  expect(Object.values(bucket.PublicAccessBlockConfiguration)).toEqual([true, true, true, true]);
+  expect(table).toMatchObject({
+    SSESpecification: { SSEEnabled: true },
+    PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true },
+  });
+  for (const queue of all('SQS::Queue')) expect(queue.SqsManagedSseEnabled).toBe(true);
+});
+
+test('S3 may send to the convert queue before the bucket is made', () => {
+  const [queue] = sourceOf('convert').EventSourceArn.split('.');
+  const policy = all('SQS::QueuePolicy').find(({ Queues }) => Queues.includes(queue));
+  expect(policy.PolicyDocument.Statement).toContainEqual(
+    expect.objectContaining({
+      Action: 'sqs:SendMessage',
+      Principal: { Service: 's3.amazonaws.com' },
+      Condition: { StringEquals: { 'aws:SourceAccount': 'AWS::AccountId' } },
+    }),
+  );
+  expect(assembly.resources[all('S3::Bucket')[0].id].DependsOn).toContain(policy.id);
+});
+
+test('convert cannot write where it would call itself', () => {
+  const [role] = lambda('convert').Role.split('.');
+  const { Statement } = all('IAM::Policy').find(({ Roles }) => Roles.includes(role)).PolicyDocument;
+  const canWrite = (key: string) => allows(Statement, 's3:PutObject', `${all('S3::Bucket')[0].id}.Arn/${key}`);
+  expect([canWrite('xml/a'), canWrite('raw/a')]).toEqual([true, false]);
+});
+
+test('bad settings are refused by name', () => {
+  expect([' Wiki.Example', '[0:0:0:0:0:0:0:1]'].map(checkHost)).toEqual(['wiki.example', '[::1]']);
+  for (const host of ['', 'http://wiki.example', 'wiki.example:80', '*.example'])
+    expect(() => checkHost(host)).toThrow('privateHosts');
+  for (const value of [1, 1001, 2.5, Number.NaN])
+    expect(() => checkConcurrency('fetchConcurrency', value)).toThrow('fetchConcurrency');
+});
