@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ListObjectsV2Command } from '@aws-sdk/client-s3';
-import { PurgeQueueCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
+import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { serveDemoShop } from '../../examples/demo-shop.ts';
 import { crawl } from '../../shared/local/crawl.ts';
@@ -131,14 +131,13 @@ test('the global stop flag halts crawls and refuses new ones until it is cleared
 });
 
 test('a crawl whose tick became a dead letter goes on', async () => {
-  const { id } = await interruptedCrawl(async () => {
-    // More than once, as a tick that is running now sends another.
-    for (let purges = 0; purges < 10; purges++) {
-      await aws.sqs.send(new PurgeQueueCommand({ QueueUrl: aws.queueUrl('FetchQueue') }));
-      await sleep(200);
-    }
-  });
-  const MessageBody = JSON.stringify({ type: 'tick', crawlId: id, turn: 2 });
+  const site = await serveSite(chainPages(3));
+  const lostTick = aws.loseNextMessage((body) => body.endsWith('"turn":1}'));
+  const id = await start(chainRules(site.url));
+  const MessageBody = await lostTick;
+  expect(JSON.parse(MessageBody)).toMatchObject({ type: 'tick', crawlId: id });
+  await sleep(QUIET_MILLISECONDS);
+  expect(site.requests).toEqual([]);
   await aws.sqs.send(new SendMessageCommand({ QueueUrl: aws.queueUrl('FetchQueueDeadLetters'), MessageBody }));
   expect(await finished(id)).toMatchObject({ outcome: 'complete', records: 3 });
 });

@@ -42,13 +42,20 @@ export async function deploy(assembly: Assembly) {
 
   const urlOf = (arn: string) => known.get(arn.split(':').pop() as string) as string;
   let isOpen = true;
+  let loss: { matches(body: string): boolean; report(body: string): void } | undefined;
+  const isLost = (body: string): boolean => {
+    if (!loss?.matches(body)) return false;
+    loss.report(body);
+    loss = undefined;
+    return true;
+  };
   const pollers = all('Lambda::EventSourceMapping').flatMap((source) => {
     const lambda = lambdas[source.FunctionName];
     if (!allows(policyOf(lambda.role), 'sqs:ReceiveMessage', source.EventSourceArn))
       faults.push(`${lambda.role} may not read ${source.EventSourceArn}`);
     return Array.from({ length: MOST_POLLERS }, async () => {
       while (isOpen) {
-        await deliver(standIns, urlOf(source.EventSourceArn), source, lambda).catch((error) => {
+        await deliver(standIns, urlOf(source.EventSourceArn), source, lambda, isLost).catch((error) => {
           faults.push(String(error));
           return sleep(500);
         });
@@ -83,6 +90,11 @@ export async function deploy(assembly: Assembly) {
     faults,
     logs,
     call,
+    /** Keeps the next matching message from its function, and gives its body. */
+    loseNextMessage: (matches: (body: string) => boolean) =>
+      new Promise<string>((report) => {
+        loss = { matches, report };
+      }),
     bucket: known.get(all('S3::Bucket')[0].id) as string,
     lambda: (name: string) => lambdas[idOf(Object.keys(lambdas), name)],
     queueUrl: (name: string) => known.get(idOf([...known.keys()], name)) as string,
@@ -127,7 +139,13 @@ async function createStores(
 }
 
 /** One poll of an event source. */
-async function deliver({ sqs }: StandIns, QueueUrl: string, source: Loose, lambda: Lambda): Promise<void> {
+async function deliver(
+  { sqs }: StandIns,
+  QueueUrl: string,
+  source: Loose,
+  lambda: Lambda,
+  isLost: (body: string) => boolean,
+): Promise<void> {
   const { Messages = [] } = await sqs.send(
     new ReceiveMessageCommand({
       QueueUrl,
@@ -137,12 +155,14 @@ async function deliver({ sqs }: StandIns, QueueUrl: string, source: Loose, lambd
     }),
   );
   if (Messages.length === 0) return;
-  const Records = Messages.map(({ MessageId, ReceiptHandle, Body, Attributes }) => ({
-    messageId: MessageId,
-    receiptHandle: ReceiptHandle,
-    body: Body,
-    attributes: Attributes,
-  }));
+  const Records = Messages.filter(({ Body }) => !isLost(Body as string)).map(
+    ({ MessageId, ReceiptHandle, Body, Attributes }) => ({
+      messageId: MessageId,
+      receiptHandle: ReceiptHandle,
+      body: Body,
+      attributes: Attributes,
+    }),
+  );
   const { batchItemFailures } = await lambda.invoke({ Records });
   const failures = source.FunctionResponseTypes?.includes('ReportBatchItemFailures') ? batchItemFailures : [];
   for (const { MessageId, ReceiptHandle } of Messages) {
