@@ -7,4 +7,4 @@ pages:
     fields:
       country: { column: Land }
       parcel: { column: Preis Paket, type: price }
-      since: { column: Seit, type: date }
+      since: { column: Seit, type: date, order: dmy }

@@ -80,7 +80,7 @@ async function serveVisit(context: CrawlContext, rules: Rules, ended: Ended, vis
   let summary = (await context.table.get<ReadingSummary>(key))?.value;
 
   if (!summary) {
-    const { records, links, warnings, ...counts } = read(rules, ended, visit);
+    const { records, links, warnings, ...counts } = await read(context, rules, ended, visit);
     const prefix = visit.place ?? `${sortable(url)}!${id}`;
     await storeRecords(context, crawlId, rules, records, prefix);
     const visits = links.map(
@@ -102,8 +102,16 @@ async function serveVisit(context: CrawlContext, rules: Rules, ended: Ended, vis
   if (summary.matched > 0 && !isRepeat) await admit(context, crawlId, rules, nextInRange(visit));
 }
 
-function read(rules: Rules, { content, state }: Ended, { purpose }: Visit): Reading {
-  if (content) return readPage(content, rules, purpose);
-  const records = purpose.item ? [{ ...purpose.item, _error: state.reason ?? state.state }] : [];
+async function read({ table }: CrawlContext, rules: Rules, ended: Ended, { purpose }: Visit): Promise<Reading> {
+  let reason = ended.state.reason ?? ended.state.state;
+  try {
+    if (ended.content) return readPage(ended.content, rules, purpose);
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    reason = error.message;
+    const page = await table.get<PageState>(keyOf(ended.crawlId, 'pages', ended.pageId));
+    if (page) await update(table, page, { state: 'failed', reason });
+  }
+  const records = purpose.item ? [{ ...purpose.item, _error: reason }] : [];
   return { records, links: [], matched: 0, dropped: 0, fields: {}, warnings: [] };
 }

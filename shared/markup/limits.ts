@@ -7,6 +7,7 @@ export const LIMITS = {
   repairSteps: 50_000_000,
   entityBytes: 1024 * 1024,
   entityNesting: 16,
+  tableCells: 5_000_000,
 } as const;
 
 export type LimitName = keyof typeof LIMITS;
@@ -18,6 +19,7 @@ const UNITS: Record<LimitName, string> = {
   nodes: 'nodes',
   repairSteps: 'steps to untangle misnested tags',
   entityBytes: 'bytes of expanded entities',
+  tableCells: 'cells in a table that a rule reads',
   entityNesting: 'levels of entities inside entities',
 };
 

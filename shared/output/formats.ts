@@ -52,13 +52,14 @@ export async function* formatRecords(
 }
 
 function csvRow(values: Json[]): string {
-  return `${values.map(csvCell).join(',')}\r\n`;
+  // Readers pass over an empty line, which would lose a record whose only cell is empty.
+  return `${values.map(csvCell).join(',') || '""'}\r\n`;
 }
 
 function csvCell(value: Json): string {
   if (value === null) return '';
   // An apostrophe keeps a spreadsheet from running text as a formula.
-  const text = typeof value === 'string' ? value.replace(/^(?=\s*[=+@-]|[\t\r])/, "'") : JSON.stringify(value);
+  const text = typeof value === 'string' ? value.replace(/^(?=\s*[=+@＝＋＠－-]|[\t\r])/, "'") : JSON.stringify(value);
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

@@ -34,6 +34,22 @@ describe('a crawl', () => {
     });
   });
 
+  test('fails only the page that is past a limit, in the converter or in a rule', async () => {
+    const site = await serveSite({
+      '/1': '<div>'.repeat(100_001),
+      '/2': `<table><tr><td colspan=200 rowspan=0>${'<tr>'.repeat(26_000)}`,
+      '/3': '<table><tr><th>a<tr><td>1',
+    });
+    const pages = { page: { fields: { rows: { table: 'table' } } } };
+    const { status, records } = await crawlWith({ start: { url: `${site.url}/{i}`, range: { to: 3 } }, pages });
+    expect(records).toEqual([{ rows: [{ a: '1' }], _url: `${site.url}/3` }]);
+    expect(
+      Object.keys(status.reasons)
+        .map((reason) => /\((\w+)\)/.exec(reason)[1])
+        .sort(),
+    ).toEqual(['nesting', 'tableCells']);
+  });
+
   test('fetches each address once, whatever points back or spells it otherwise', async () => {
     const links = ['', '/', '/p/aB3', '/p/Ab3', '/p/%61B3', '/tag/c%23/intro#top', '/tag/c%23/intro'];
     const site = await serveSite({ '/': links.map((link) => `<a href="${link}">x</a>`).join('') });

@@ -68,6 +68,8 @@ test.each([
   ['a trailing semicolon', '{"@type":"Product","name":"Tea"};', 'Tea'],
   ['a raw line break', '{"@type":"Product","name":"Te\na"}', 'Te\na'],
   ['a CDATA wrapper', '//<![CDATA[\n{"@type":"Product","name":"Tea"}\n//]]>', 'Tea'],
+  ['escaped quotes', '{&quot;@type&quot;:&quot;Product&quot;,&quot;name&quot;:&quot;Tea&quot;}', 'Tea'],
+  ['two values', '{"a":1},{"@type":"Product","name":{"@value":"Tea"}}', 'Tea'],
   ['a graph', '{"@graph":[{"@type":["Thing","Product"],"name":"Tea"}]}', 'Tea'],
 ])('JSON-LD with %s is read, after a hopeless block', (_, json, expected) => {
   const html = ['{"a": [', json].map((block) => `<script type="application/ld+json">${block}</script>`).join('');

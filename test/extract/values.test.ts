@@ -36,6 +36,11 @@ test.each([
   ['date', '25/12/2024', {}, '2024-12-25'],
   ['date', '01/02/2024', {}, undefined],
   ['date', '01/02/2024', { order: 'mdy' }, '2024-01-02'],
+  ['date', '12 comments, 5th of March 2024, 10:00-12:00', {}, '2024-03-05T10:00:00'],
+  ['date', '20240305T093000Z', {}, '2024-03-05T09:30:00Z'],
+  ['date', '01/02/2024', { locale: 'en' }, undefined],
+  ['integer', '9007199254740993', {}, '9007199254740993'],
+  ['integer', '๔๒', {}, 42],
   ['date', '2023-02-29', {}, undefined],
 ])('the %s in %j with %j is %j', (type, text, spelling, expected) =>
   expect(convertText(text, type, spelling)).toBe(expected),

@@ -12,6 +12,10 @@ test('CSV takes its columns from the rule, and keeps text from running as a form
   );
 });
 
+test('a CSV record whose only cell is empty is no blank line', async () => {
+  expect(await written([{ a: null }], 'csv', ['a'])).toBe('\ufeffa\r\n""\r\n');
+});
+
 test.each([[[]], [[{ a: 1 }, { a: null }]]])('JSON of %j parses back', async (records) => {
   expect(JSON.parse(await written(records, 'json'))).toEqual(records);
 });

@@ -10,6 +10,10 @@ function isObject(value: Json | undefined): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+function isReference(object: Fields): boolean {
+  return '@id' in object && Object.keys(object).every((key) => key === '@id' || key === '@type');
+}
+
 function segmentsOf(path: string): string[] {
   return Array.from(path.replace(/^\$(?=$|[.[])/, '').matchAll(SEGMENT), (match) => match[1] ?? match[0]);
 }
@@ -27,16 +31,15 @@ export function selectTyped(items: Json[], path: string): Json[] {
   for (const value of pending)
     if (typeof value === 'object') for (const inner of Object.values(value ?? {})) pending.push(inner);
   const objects = pending.filter(isObject);
-  const byId = new Map(
-    objects
-      .filter((object) => '@id' in object && Object.keys(object).length > 1)
-      .map((object) => [object['@id'], object]),
-  );
+  const byId = new Map<Json, Fields>();
+  for (const object of objects) if (!isReference(object) && !byId.has(object['@id'])) byId.set(object['@id'], object);
   const hasType = (object: Fields): boolean =>
-    [object['@type']].flat().some((name) => String(name).split(/[/#:]/).at(-1) === type);
-  const resolve = (value: Json): Json =>
-    (isObject(value) && Object.keys(value).length === 1 && byId.get(value['@id'])) || value;
-  return follow(objects.filter(hasType), segments, resolve);
+    [object['@type']].flat().some((name) => typeof name === 'string' && name.split(/[/#:]/).at(-1) === type);
+  const resolve = (value: Json): Json => {
+    if (!isObject(value)) return value;
+    return value['@value'] ?? ((isReference(value) && byId.get(value['@id'])) || value);
+  };
+  return follow([...new Set(objects.filter(hasType).map(resolve))], segments, resolve);
 }
 
 function follow(values: Json[], segments: string[], resolve: (value: Json) => Json): Json[] {

@@ -1,8 +1,9 @@
 import type { Json } from '../../rules/model.ts';
+import { exactNumber } from '../values/exact-number.ts';
 
 const MOST_NESTING = 200;
 const MOST_ATTEMPTS = 20;
-const GAP = /\s+|\/\/[^\n]*|\/\*[\s\S]*?\*\/|<!--|<!\[CDATA\[/y;
+const GAP = /\s+|\/\/[^\n]*|\/\*[\s\S]*?\*\/|<!--(?:[^{[]*?-->)?|<!\[CDATA\[/y;
 const WORD = /[\w$@.+!-]+/y;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f', '\n': '' };
 const CONSTANTS = new Map<string, Json>([
@@ -12,6 +13,7 @@ const CONSTANTS = new Map<string, Json>([
   ['!1', false],
   ['null', null],
   ['undefined', null],
+  ['NaN', null],
 ]);
 
 /** JSON as sites write it: with comments, single quotes, bare keys, raw line breaks, trailing commas and junk after. */
@@ -31,9 +33,14 @@ class LooseReader {
     if (first === '{') return Object.fromEntries(this.#list('}', depth, () => [this.#key(), this.value(depth + 1)]));
     const word = this.#word();
     if (CONSTANTS.has(word)) return CONSTANTS.get(word) as Json;
-    if (!Number.isFinite(Number(word))) throw new SyntaxError();
-    // A number that a double would round stays a string of its digits.
-    return word.replace(/^[-0.]+|\.0*$|\./g, '').length > 15 && String(Number(word)) !== word ? word : Number(word);
+    if (Number.isNaN(Number(word))) throw new SyntaxError();
+    return /^0[box]/i.test(word) ? Number(word) : exactNumber(word);
+  }
+
+  /** Passes what may stand between two values, and tells whether an object or list follows. */
+  hasAnother(): boolean {
+    while (this.#peek() === ',' || this.#peek() === ';') this.#at++;
+    return this.#peek() === '{' || this.#peek() === '[';
   }
 
   #list<Entry>(closer: string, depth: number, entry: () => Entry): Entry[] {
@@ -89,6 +96,17 @@ export function parseLooseJson(text: string, start = 0): Json | undefined {
     if (error instanceof SyntaxError) return undefined;
     throw error;
   }
+}
+
+/** Objects and lists that stand one after another, up to the first that cannot be read. */
+export function parseLooseJsonSeries(text: string): Json[] {
+  const values: Json[] = [];
+  try {
+    for (const reader = new LooseReader(text, 0); reader.hasAnother(); ) values.push(reader.value(0));
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+  return values;
 }
 
 /** The value assigned to `variable`, or without one the first object or list in a script that can be read. */

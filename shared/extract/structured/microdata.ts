@@ -16,8 +16,9 @@ const VALUE_ATTRIBUTES = new Map([
   ['time', 'datetime'],
 ]);
 const MOST_NESTING = 50;
-/** `itemref` lets items share properties, which could otherwise grow a small page without bound. */
+/** Items can share properties, which could otherwise grow a small page without bound. */
 const MOST_PROPERTIES = 200_000;
+const MOST_VISITS = 20_000_000;
 
 /** The outermost items inside a node, shaped like JSON-LD. */
 export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: number = ROOT): Fields[] {
@@ -25,6 +26,7 @@ export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: num
   const isItem = (node: number): boolean => tree.attribute(node, 'itemscope') !== undefined;
   const isProperty = (node: number): boolean => words(node, 'itemprop').length > 0;
   let budget = MOST_PROPERTIES;
+  let visits = MOST_VISITS;
   const used = new Set<number>();
 
   /** An item's own properties come first, and then those that it refers to. */
@@ -34,7 +36,11 @@ export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: num
     for (const scope of [item, ...references]) {
       // A reference to an item that is no property can only mean that item's properties.
       const first = scope === item || !isProperty(scope) ? scope + 1 : scope;
-      for (let node = first; node < tree.ends[scope]; node = isItem(node) ? tree.ends[node] : node + 1) {
+      for (
+        let node = first;
+        node < tree.ends[scope] && visits-- > 0;
+        node = isItem(node) ? tree.ends[node] : node + 1
+      ) {
         if (isProperty(node)) found.add(node);
       }
     }
@@ -53,9 +59,10 @@ export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: num
     }
     const address = tree.attribute(element, URL_ATTRIBUTES.get(tree.name(element)) ?? '');
     if (address !== undefined) return (!URL.canParse(address) && resolveUrl(address, baseUrl)) || address.trim();
-    return (
-      tree.attribute(element, VALUE_ATTRIBUTES.get(tree.name(element)) ?? 'content') ?? readableText(tree, element)
-    );
+    const stated = tree.attribute(element, VALUE_ATTRIBUTES.get(tree.name(element)) ?? 'content');
+    const value = stated ?? tree.attribute(element, 'content') ?? readableText(tree, element);
+    visits -= tree.ends[element] - element + value.length;
+    return value;
   }
 
   function readItem(item: number, ancestors: number[]): Fields {
@@ -65,9 +72,9 @@ export function readMicrodata(tree: Tree, baseUrl: string | undefined, root: num
       ['@id', words(item, 'itemid')],
     ]);
     for (const element of propertyElements(item)) {
-      if (budget-- <= 0) break;
-      const value = propertyValue(element, [...ancestors, item]);
-      for (const name of words(element, 'itemprop')) {
+      for (const name of new Set(words(element, 'itemprop'))) {
+        if (budget-- <= 0 || visits <= 0) break;
+        const value = propertyValue(element, [...ancestors, item]);
         if (!properties.has(name)) properties.set(name, []);
         properties.get(name)?.push(value);
       }

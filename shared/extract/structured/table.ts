@@ -1,3 +1,4 @@
+import { LIMITS, LimitError } from '../../markup/limits.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import type { Fields } from '../../rules/model.ts';
@@ -15,7 +16,8 @@ export function readTable(tree: Tree, table: number): Fields[] {
   const inside = (node: number, names: string[]): number[] =>
     tree.children(node).filter((child) => names.includes(tree.name(child)));
   const gridsOf = (names: string[]): Cell[][] =>
-    inside(table, names).flatMap((section) =>
+    // A table in an XML page may hold its rows itself.
+    [...(names.includes('tbody') ? [table] : []), ...inside(table, names)].flatMap((section) =>
       layOut(
         tree,
         inside(section, ['tr']).map((row) => inside(row, ['td', 'th'])),
@@ -27,17 +29,21 @@ export function readTable(tree: Tree, table: number): Fields[] {
     const firstData = rows.findIndex((row) => row.some((cell) => !cell.isHeader && cell.text !== ''));
     headers.push(...rows.splice(0, firstData < 0 ? 1 : firstData));
   }
-  const names = columnNames(
-    headers,
-    [...headers, ...rows].reduce((width, row) => Math.max(width, row.length), 0),
-  );
+  const width = [...headers, ...rows].reduce((widest, row) => Math.max(widest, row.length), 0);
+  checkSize((headers.length + rows.length) * width);
+  const names = columnNames(headers, width);
   return rows.map((row) => Object.fromEntries(names.map((name, column) => [name, row[column]?.text ?? null])));
+}
+
+function checkSize(cells: number): void {
+  if (cells > LIMITS.tableCells) throw new LimitError('tableCells');
 }
 
 function layOut(tree: Tree, rows: number[][]): Cell[][] {
   const grid: Cell[][] = rows.map(() => []);
   const spanOf = (cell: number, name: string): number =>
     Number(/^\s*(\d+)/.exec(tree.attribute(cell, name) ?? '')?.[1] ?? 1);
+  let covered = 0;
   for (const [top, cells] of rows.entries()) {
     let left = 0;
     for (const node of cells) {
@@ -46,6 +52,8 @@ function layOut(tree: Tree, rows: number[][]): Cell[][] {
       const right = Math.max(left + 1, Math.min(left + spanOf(node, 'colspan'), MOST_COLUMNS));
       const bottom =
         left < MOST_COLUMNS ? Math.min(top + (spanOf(node, 'rowspan') || rows.length), rows.length) : top + 1;
+      covered += (bottom - top) * (right - left);
+      checkSize(covered);
       for (let row = top; row < bottom; row++)
         for (let column = left; column < right; column++) grid[row][column] ??= cell;
       left = right;
@@ -59,7 +67,12 @@ function columnNames(headers: Cell[][], width: number): string[] {
   const uses = new Map<string, number>();
   return Array.from({ length: width }, (_, column) => {
     const name = [...new Set(headers.map((row) => row[column]?.text))].filter(Boolean).join(' ') || String(column + 1);
-    uses.set(name, (uses.get(name) ?? 0) + 1);
-    return uses.get(name) === 1 ? name : `${name} ${uses.get(name)}`;
+    let unique = name;
+    while (uses.has(unique)) {
+      uses.set(name, (uses.get(name) as number) + 1);
+      unique = `${name} ${uses.get(name)}`;
+    }
+    uses.set(unique, 1);
+    return unique;
   });
 }

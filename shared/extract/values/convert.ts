@@ -7,7 +7,6 @@ export type ConvertedType = 'integer' | 'number' | 'price' | 'currency' | 'boole
 
 const TRUE = /^(?:true|yes|y|on|1|✓|✔|ja|oui|sí|si|sim|да)$/i;
 const FALSE = /^(?:false|no|n|off|0|✗|✘|nein|nee|non|não|нет)$/i;
-const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
 
 /** The value that a text spells, or nothing if it spells none of that type. */
 export function convertText(written: string, type: ConvertedType, spelling: Spelling = {}): Json | undefined {
@@ -17,14 +16,19 @@ export function convertText(written: string, type: ConvertedType, spelling: Spel
   return type === 'date' ? readDate(text, spelling) : readNumber(text, type, spelling);
 }
 
+/** Unicode keeps each script's digits together, from zero to nine. */
+function digitValue(digit: string): string {
+  const code = digit.codePointAt(0) as number;
+  let first = code;
+  while (/\p{Nd}/u.test(String.fromCodePoint(first - 1))) first--;
+  return String((code - first) % 10);
+}
+
 /** Folds full-width forms, other scripts' digits and marks, and every kind of space into ASCII. */
 function plainCharacters(text: string): string {
   return text
     .replace(/[\uff01-\uffee]/g, (wide) => wide.normalize('NFKC'))
-    .replace(/(?![0-9])\p{Nd}/gu, (digit) => {
-      const zero = ZEROS.findLast((code) => code <= digit.charCodeAt(0)) ?? 0;
-      return digit.charCodeAt(0) - zero < 10 ? String(digit.charCodeAt(0) - zero) : digit;
-    })
+    .replace(/(?![0-9])\p{Nd}/gu, digitValue)
     .replaceAll('٫', '.')
     .replaceAll('٬', ',')
     .replace(/\p{Cf}/gu, '')

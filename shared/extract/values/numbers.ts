@@ -1,14 +1,13 @@
 import { cached } from '../../query/cached.ts';
 import type { Spelling } from '../../rules/model.ts';
 import { isCurrencySign } from './currency.ts';
+import { exactNumber } from './exact-number.ts';
 
 type NumberType = 'integer' | 'number' | 'price';
 
 /** Groups of three after a space or apostrophe belong to the number; other marks are judged afterwards. */
-const NUMERAL = /(?:(?<![\p{L}\d.])\.)?(?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d+)(?:[.,]\d+)*(?:e[+-]?\d{1,3}\b)?/gu;
+const NUMERAL = /(?:(?<![\p{L}\d.])\.)?(?:\d{1,3}(?:[ '’]\d{3}(?!\d))+|\d+)(?:[.,]\d+)*(?:[eE][+-]?\d{1,3}\b)?/gu;
 const NEARBY = 12;
-/** A double holds this many digits for sure. */
-const SAFE_DIGITS = 15;
 
 const decimalMarkOf = cached((locale) =>
   new Intl.NumberFormat(locale, { numberingSystem: 'latn' }).format(0.5).includes(',') ? ',' : '.',
@@ -29,16 +28,15 @@ export function readNumber(
   const chosen = type === 'price' ? choosePrice(numerals) : numerals[0];
   if (!chosen) return type === 'price' && /^(?:free|gratis|gratuit|kostenlos)\W*$/i.test(text) ? 0 : undefined;
 
-  const [digits, exponent] = chosen.digits.split('e');
+  const [digits, exponent] = chosen.digits.split(/e/i);
   const mark = decimal ?? (locale ? decimalMarkOf(locale) : guessDecimalMark(digits, type));
   const [whole, fraction = '', ...extra] = mark ? digits.split(mark) : [digits];
   if (extra.length > 0 || /\D/.test(fraction) || !/^\d*$|^\d+(?:\D\d{2,3})*\D\d{3}$/.test(whole)) return undefined;
-  const sign = /(?:^|[\s(:\p{Sc}])[-−]\p{Sc}?$/u.test(chosen.before) ? '-' : '';
+  const sign = /(?:^|[\s(:\p{Sc}])[-−–]\p{Sc}?$/u.test(chosen.before) ? '-' : '';
   const plain = sign + whole.replace(/\D/g, '') + (fraction && `.${fraction}`) + (exponent ? `e${exponent}` : '');
-  const value = Number(plain);
-  if (!Number.isFinite(value) || (type === 'integer' && !Number.isInteger(value))) return undefined;
-  const significant = (whole.replace(/\D/g, '') + fraction.replace(/0+$/, '')).replace(/^0+/, '');
-  return significant.length > SAFE_DIGITS && String(value) !== plain ? plain : value;
+  const value = exactNumber(plain);
+  const isWhole = typeof value === 'number' ? Number.isInteger(value) : !/[1-9]/.test(fraction) && !exponent;
+  return type === 'integer' && !isWhole ? undefined : value;
 }
 
 /** Shops set cents apart in elements of their own, which reads as `12€99` or `12, 99`. */
