@@ -12,6 +12,7 @@ import { compileXmlRules } from './xml-rules.ts';
 const MOST_BYTES = 2 ** 20;
 /** What pasting brings into a file, and the YAML parser's complaints would not name. */
 const PASTING_FAULTS: [RegExp, string][] = [
+  [/(?<=^ {0,80})\/\/ /m, 'a rule file has no // comments; delete the line, or start it with #'],
   [/^```/m, 'this is a Markdown fence; delete the line'],
   [/(?<=^ {0,80}|:)\u00a0/m, 'this is a no-break space; type a plain one'],
   [/(?<=^ {0,80})\t(?=\s*[\w-])/m, 'YAML cannot be indented by tabs; use spaces'],

@@ -50,6 +50,7 @@ test.each([
   [`${START}pages:\n\tp: {}`, 'f:3:1 YAML cannot be indented by tabs'],
   ['start:\u00a0x\npages: {}', 'f:1:7 this is a no-break space'],
   [`\`\`\`yaml\n${START}\`\`\``, 'f:1:1 this is a Markdown fence'],
+  ['// my rules\n{\n"start": "x",\n"pages": {}\n}', 'f:1:1 a rule file has no // comments'],
   ['\n', 'the file is empty'],
   [`${START}start: x`, 'f:2:1 Map keys must be unique'],
   ['{\n "start": "https://a.example",\n "rate": "2",\n "pages": {"p": {}}}', 'f:3:2 rate is wrong: expected number'],
