@@ -91,8 +91,9 @@ function valuesOf({ page, tree, baseUrl }: Scope, source: Source, from: Match): 
 export function addressIn(tree: Tree, { node, value }: Match): string {
   if (value !== undefined) return typeof value === 'object' ? '' : String(value).trim();
   if (tree.kinds[node] !== ELEMENT) return tree.value(node).trim();
-  const isLink = tree.name(node) === 'a';
-  const [inner] = isLink ? [] : (compileCss('a[href]').evaluateFirst(tree, node) as number[]);
-  const target = tree.attribute(node, 'href') ?? tree.attribute(node, 'src') ?? tree.attribute(inner ?? node, 'href');
-  return (target ?? (isLink ? '' : tree.stringValue(node))).trim();
+  const own = tree.attribute(node, 'href') ?? tree.attribute(node, 'src');
+  if (own !== undefined) return own.trim();
+  if (tree.name(node) === 'a') return '';
+  const [inner = node] = compileCss('a[href]').evaluateFirst(tree, node) as number[];
+  return (tree.attribute(inner, 'href') ?? tree.stringValue(node)).trim();
 }
