@@ -1,29 +1,48 @@
+import { countsOf } from '../shared/crawl/health.ts';
 import type { CrawlStatus } from '../shared/crawl/status.ts';
 
-export function describeCounts({ pages, records }: CrawlStatus): string {
-  return `pages: ${pages.done} done, ${pages.failed} failed, ${pages.skipped} skipped, ${pages.open} open; records: ${records}`;
+export function describeCounts({ pages, records, isEstimate }: CrawlStatus): string {
+  const counts = `pages: ${pages.done} done, ${pages.failed} failed, ${pages.skipped} skipped, ${pages.open} open; records: ${records}`;
+  return isEstimate ? `about ${counts}` : counts;
 }
 
-export function describeState({ state, outcome }: CrawlStatus): string {
-  return outcome ? `${state} (${outcome})` : state;
+export function describeState({ state, outcome, missed }: CrawlStatus): string {
+  return outcome ? `${state} (${outcome}${missed.length > 0 ? ', below expectations' : ''})` : state;
 }
 
 export function describeStatus(status: CrawlStatus): string {
-  const fields = Object.entries(status.fields);
-  const width = Math.max(0, ...fields.map(([name]) => name.length));
+  const names = Object.keys(status.fields).sort();
+  const width = Math.max(0, ...names.map((name) => name.length));
+  const dropped = `  items dropped for lack of a required field: ${status.dropped}${asAt(status.samples.dropped)}`;
   return [
     `Crawl ${status.id} of ${status.name}: ${describeState(status)}`,
     `  ${describeCounts(status)}`,
-    ...(status.dropped > 0 ? [`  items dropped for lack of a required field: ${status.dropped}`] : []),
+    ...(status.unchanged > 0 ? [`  unchanged since the last crawl, and not downloaded: ${status.unchanged}`] : []),
+    ...(status.dropped > 0 ? [dropped] : []),
     ...Object.entries(status.reasons).map(([reason, { count, example }]) => `  ${count} x ${reason}, as at ${example}`),
-    ...fields.map(([name, { filled, empty, unconvertible }]) => {
-      const unread = unconvertible > 0 ? `, ${unconvertible} did not convert` : '';
-      return `  ${name.padEnd(width)}  filled ${filled} of ${filled + empty + unconvertible}${unread}`;
-    }),
+    ...names.map((name) => `  ${name.padEnd(width)}  ${describeField(status, name)}`),
     ...status.warnings.map((warning) => `Warning: ${warning}`),
+    ...status.falls.map((fall) => `Warning: since the last crawl, ${fall}. Has the site changed?`),
+    ...status.missed.map((miss) => `Expectation missed: ${miss}.`),
     ...status.limits.map(
       (limit) =>
         `The crawl was cut short by a limit. Raise limits.${limit}${limit === 'pages' ? ' or --max-pages' : ''} to get the rest.`,
     ),
   ].join('\n');
+}
+
+function describeField(status: CrawlStatus, name: string): string {
+  const { filled = 0, empty = 0, unconvertible = 0 } = countsOf(status, name) ?? {};
+  const samples = Object.hasOwn(status.samples.fields, name) ? status.samples.fields[name] : undefined;
+  const gaps =
+    unconvertible > 0
+      ? `, ${unconvertible} did not convert${asAt(samples?.unconvertible)}`
+      : empty > 0
+        ? `, ${empty} empty${asAt(samples?.empty)}`
+        : '';
+  return `filled ${filled} of ${filled + empty + unconvertible}${gaps}`;
+}
+
+function asAt([url]: string[] = []): string {
+  return url ? `, as at ${url}` : '';
 }

@@ -1,76 +1,89 @@
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type { Processor } from '../shared/crawl/processor.ts';
-import { readRecords } from '../shared/crawl/records.ts';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import type { CrawlStatus } from '../shared/crawl/status.ts';
-import { rulesOf } from '../shared/crawl/stored-rules.ts';
-import type { LocalPorts } from '../shared/local/ports.ts';
-import { runCrawl } from '../shared/local/runner.ts';
-import { describeCounts, describeStatus } from './describe-status.ts';
-import type { StoreOptions } from './store.ts';
-import { warn } from './terminal.ts';
+import { describeStatus } from './describe-status.ts';
+import { loadProcessor } from './processor.ts';
+import { progressLine } from './progress.ts';
+import { type Store, type StoreOptions, storeFlags, withStore } from './stores/store.ts';
+import { warn, write } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
-import { type OutputOptions, writeRecords } from './write-records.ts';
+import { checkOutput, type OutputOptions, writeOutput } from './write-output.ts';
 
 export interface DriveOptions extends StoreOptions, OutputOptions {
   concurrency?: number;
   processor?: string;
+  detach?: boolean;
 }
 
-const HOOKS = ['onRecord', 'onPage', 'onFinish'] as const;
-const CLEAR_LINE = '\r\x1b[K';
-const PLAIN_PROGRESS_MILLISECONDS = 10_000;
 const EXIT_STOPPED = 3;
+const EXIT_EXPECTATION_MISSED = 4;
 
-export async function loadProcessor(path: string | undefined): Promise<Processor | undefined> {
-  if (path === undefined) return undefined;
-  const module = await import(pathToFileURL(resolve(path)).href).catch((error: Error) => {
-    throw new UsageError(`Cannot load the processor ${path}: ${error.message}`);
-  });
-  const processor = [module, module.default].find((candidate) =>
-    HOOKS.some((hook) => typeof candidate?.[hook] === 'function'),
-  );
-  if (!processor) throw new UsageError(`${path} has no hooks. Export at least one of ${HOOKS.join(', ')}.`);
-  return processor;
-}
-
-/** Runs a started or resumed crawl with progress, writes its records, and returns the exit code. */
-export async function driveCrawl(
-  ports: LocalPorts,
-  id: string,
-  options: DriveOptions,
-  processor?: Processor,
-): Promise<number> {
-  const interrupt = new AbortController();
-  const stop = (): void => interrupt.abort();
-  process.once('SIGINT', stop).once('SIGTERM', stop);
-  const status = await runCrawl(ports, id, {
-    concurrency: options.concurrency,
-    processor,
-    signal: interrupt.signal,
-    onProgress: progressReporter(),
-  });
-  process.off('SIGINT', stop).off('SIGTERM', stop);
-  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
-
-  // A crawl that got nothing, or is not over, must not replace an earlier good file.
-  if (status.outcome && status.outcome !== 'failed')
-    await writeRecords(readRecords(ports, id), (await rulesOf(ports, id)).columns, options);
-  warn(describeStatus(status));
-  if (status.outcome) return status.outcome === 'failed' ? 1 : 0;
-  const where = `${id}${options.dataDir ? ` --data-dir ${options.dataDir}` : ''}`;
-  warn(`Go on with \`xmlcrawl resume ${where}\`, or take the records so far with \`xmlcrawl export ${where}\`.`);
-  return EXIT_STOPPED;
-}
-
-function progressReporter(): (status: CrawlStatus) => void {
-  let lastLineAt = Date.now();
-  return (status) => {
-    if (process.stderr.isTTY) {
-      process.stderr.write(CLEAR_LINE + describeCounts(status).slice(0, (process.stderr.columns || 80) - 1));
-    } else if (Date.now() - lastLineAt >= PLAIN_PROGRESS_MILLISECONDS) {
-      lastLineAt = Date.now();
-      warn(describeCounts(status));
+/** Runs the crawl that `begin` starts or resumes, with progress. Writes its records, and returns the exit code. */
+export async function driveCrawl(options: DriveOptions, begin: (store: Store) => Promise<string>): Promise<number> {
+  const format = checkOutput(options);
+  if (options.stack !== undefined) refuseLocalOptions(options);
+  const processor = await loadProcessor(options.processor);
+  return withStore(options, async (store) => {
+    const id = await begin(store);
+    const where = id + storeFlags(options);
+    if (options.detach) {
+      if (options.stack === undefined) await runInBackground(id, options);
+      await write(`${id}\n`);
+      warn(`The crawl is running. Follow it with \`xmlcrawl status ${where}\`.`);
+      return 0;
     }
-  };
+
+    const interrupt = new AbortController();
+    const stop = (): void => interrupt.abort();
+    const progress = progressLine();
+    process.once('SIGINT', stop).once('SIGTERM', stop);
+    const status = await store
+      .run(id, { concurrency: options.concurrency, processor, signal: interrupt.signal, onProgress: progress.show })
+      .finally(() => {
+        process.off('SIGINT', stop).off('SIGTERM', stop);
+        progress.clear();
+      });
+
+    // A crawl that got nothing, or is not over, must not replace an earlier good file.
+    const hasRecords = status.outcome !== undefined && status.outcome !== 'failed';
+    if (hasRecords) await writeOutput(await store.output({ type: 'export', crawlId: id, format }), options.output);
+    warn(describeStatus(status));
+    if (hasRecords && options.output !== undefined) warn(`The records are in ${options.output}.`);
+    warn(nextStep(status, where));
+    if (!status.outcome) return EXIT_STOPPED;
+    return !hasRecords ? 1 : status.missed.length > 0 ? EXIT_EXPECTATION_MISSED : 0;
+  });
+}
+
+function nextStep({ outcome, pages, missed, falls, previous, source }: CrawlStatus, where: string): string {
+  if (!outcome)
+    return `Go on with \`xmlcrawl resume ${where}\`, or take the records so far with \`xmlcrawl export ${where}\`.`;
+  if (pages.failed > 0 && !source) return `Next: \`xmlcrawl retry ${where}\` asks for the failed pages again.`;
+  if (outcome === 'failed') return 'No page could be read. Check the start addresses against the reasons above.';
+  if (missed.length + falls.length > 0)
+    return `Next: mend the rules, and try them on the stored pages with \`xmlcrawl reextract RULES ${where}\`.`;
+  if (previous) return `Next: \`xmlcrawl diff ${where}\` lists what has changed.`;
+  return `Next: \`xmlcrawl report ${where} -o report.html\` sums it up.`;
+}
+
+function refuseLocalOptions({ processor, concurrency, detach, output }: DriveOptions): void {
+  if (processor !== undefined || concurrency !== undefined)
+    throw new UsageError(
+      'A stack has the processor and the concurrency that it was deployed with. Leave those options out.',
+    );
+  if (detach && output !== undefined)
+    throw new UsageError('With --detach nothing waits for the records. Leave -o out, and use `xmlcrawl export` later.');
+}
+
+/** Hands the crawl to a process of its own, which outlives this one and its terminal. */
+async function runInBackground(
+  id: string,
+  { dataDir, output, format, concurrency, processor }: DriveOptions,
+): Promise<void> {
+  const flags = Object.entries({ 'data-dir': dataDir, output, format, concurrency, processor }).flatMap(
+    ([name, value]) => (value === undefined ? [] : `--${name}=${value}`),
+  );
+  const child = spawn(process.execPath, [process.argv[1], 'resume', id, ...flags], { detached: true, stdio: 'ignore' });
+  await once(child, 'spawn');
+  child.unref();
 }

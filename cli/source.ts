@@ -49,10 +49,13 @@ export async function readSource(source: string, contentType?: string): Promise<
 async function fetchSource(url: string, contentType: string | undefined): Promise<Source> {
   const named = URL.parse(url)?.hostname;
   if (!named) throw new UsageError(`${url} is not a valid URL. Check its host and port.`);
-  const { createFetcher } = await import('../shared/http/fetch-page.ts');
-  const fetcher = createFetcher({ allowsPrivateHost: (host) => host === named });
+  const [{ createClient }, { fetchPage }] = await Promise.all([
+    import('../shared/http/client.ts'),
+    import('../shared/http/fetch-page.ts'),
+  ]);
+  const fetcher = createClient({ allowsPrivateHost: (host) => host === named });
   try {
-    const page = await fetcher.fetchPage(url);
+    const page = await fetchPage(fetcher.send, url);
     return { ...page, name: url, contentType: contentType ?? page.contentType };
   } catch (error) {
     throw new Error(`Cannot fetch ${url}: ${(error as Error).message}.`);

@@ -1,6 +1,25 @@
+import { GetObjectCommand } from '@aws-sdk/client-s3';
+import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { handle } from 'hono/aws-lambda';
 import { createApi } from '../shared/api/api.ts';
+import { bundledRules } from '../shared/aws/bundled.ts';
 import { log } from '../shared/aws/log.ts';
-import { openAwsPorts } from '../shared/aws/ports.ts';
+import { openAwsPorts, s3 } from '../shared/aws/ports.ts';
+import { setting } from '../shared/aws/settings.ts';
 
-export const handler = handle(createApi(openAwsPorts(), (error) => log.error('A request failed', { error })));
+const LINK_SECONDS = 900;
+
+export const handler = handle(
+  createApi(
+    { ...openAwsPorts(), deployedRules: bundledRules() },
+    (error, path) => log.error('A request failed', { crawlId: /^\/crawls\/([^/]+)/.exec(path)?.[1], path, error }),
+    (Key) =>
+      getSignedUrl(
+        s3,
+        new GetObjectCommand({ Bucket: setting('bucket'), Key, ResponseContentDisposition: 'attachment' }),
+        {
+          expiresIn: LINK_SECONDS,
+        },
+      ),
+  ),
+);

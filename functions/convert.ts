@@ -1,10 +1,12 @@
-import { openCrawlContext } from '../shared/aws/context.ts';
+import { announce } from '../shared/aws/announce.ts';
+import { bundledProcessor, bundledRules } from '../shared/aws/bundled.ts';
+import { openAwsPorts } from '../shared/aws/ports.ts';
 import { queueHandler } from '../shared/aws/queue-handler.ts';
 import { setting } from '../shared/aws/settings.ts';
 import type { ConvertMessage } from '../shared/crawl/ports.ts';
 import { handleConvert } from '../shared/crawl/steps.ts';
 
-const context = openCrawlContext();
+const context = { ...openAwsPorts(), announce, deployedRules: bundledRules(), processor: await bundledProcessor() };
 
 export const handler = queueHandler<ConvertMessage>(
   (message) => handleConvert(context, message),

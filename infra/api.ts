@@ -1,49 +1,57 @@
-import { Duration } from 'aws-cdk-lib';
-import { HttpApi, HttpMethod } from 'aws-cdk-lib/aws-apigatewayv2';
+import { CfnOutput, RemovalPolicy } from 'aws-cdk-lib';
+import { AccessLogFormat } from 'aws-cdk-lib/aws-apigateway';
+import { HttpApi, type HttpMethod, LogGroupLogDestination } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpIamAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2-authorizers';
 import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
-import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
-import { Handler } from './handler.ts';
+import { ROUTES } from '../shared/api/routes.ts';
+import { API_OUTPUT } from '../shared/aws/settings.ts';
+import { Handler, type HandlerProps } from './handler.ts';
 
-const { GET, POST, PUT, DELETE } = HttpMethod;
-
-const ROUTES: Record<string, HttpMethod[]> = {
-  '/crawls': [POST, GET],
-  '/crawls/{id}': [GET],
-  '/crawls/{id}/stop': [POST],
-  '/crawls/{id}/resume': [POST],
-  '/crawls/{id}/records': [GET],
-  '/stop': [PUT, DELETE],
+const ACCESS_LOG = {
+  requestId: '$context.requestId',
+  time: '$context.requestTime',
+  caller: '$context.identity.userArn',
+  method: '$context.httpMethod',
+  path: '$context.path',
+  status: '$context.status',
 };
 
 /** The HTTP API and its function. Every route needs a request signed with AWS credentials. */
 export class Api extends Construct {
   readonly httpApi: HttpApi;
-  readonly lambda: IFunction;
+  readonly handler: Handler;
 
-  constructor(scope: Construct, id: string, environment: Record<string, string>) {
+  constructor(scope: Construct, id: string, props: HandlerProps) {
     super(scope, id);
-    this.lambda = new Handler(this, 'Handler', {
-      entry: 'api',
-      // API Gateway gives up after 30 seconds.
-      timeout: Duration.seconds(29),
-      memorySize: 1024,
-      environment,
-      isOutsideLoop: true,
-    }).lambda;
-
+    this.handler = new Handler(this, 'Handler', props);
     this.httpApi = new HttpApi(this, 'HttpApi', {
       apiName: 'xmlcrawl',
       defaultAuthorizer: new HttpIamAuthorizer(),
       createDefaultStage: false,
     });
+    const accessLog = new LogGroup(this, 'AccessLog', {
+      retention: props.logDays,
+      removalPolicy: RemovalPolicy.DESTROY,
+    });
     this.httpApi.addStage('Stage', {
       stageName: '$default',
       autoDeploy: true,
       throttle: { rateLimit: 20, burstLimit: 40 },
+      accessLogSettings: {
+        destination: new LogGroupLogDestination(accessLog),
+        format: AccessLogFormat.custom(JSON.stringify(ACCESS_LOG)),
+      },
     });
-    const integration = new HttpLambdaIntegration('Integration', this.lambda);
-    for (const [path, methods] of Object.entries(ROUTES)) this.httpApi.addRoutes({ path, methods, integration });
+    // One permission for the whole API, as one for each route would near the size limit of a function's policy.
+    const integration = new HttpLambdaIntegration('Integration', this.handler.lambda, {
+      scopePermissionToRoute: false,
+    });
+    for (const { route } of Object.values(ROUTES)) {
+      const [method, path] = route.split(' ');
+      this.httpApi.addRoutes({ path, methods: [method as HttpMethod], integration });
+    }
+    new CfnOutput(this, 'Url', { value: this.httpApi.apiEndpoint, description: API_OUTPUT });
   }
 }

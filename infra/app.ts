@@ -1,19 +1,36 @@
-import { App, CfnOutput, Stack } from 'aws-cdk-lib';
+import { existsSync } from 'node:fs';
+import { App, CfnOutput, Stack, Validations } from 'aws-cdk-lib';
+import { AwsSolutionsChecks } from 'cdk-nag';
 import { Crawler } from './crawler.ts';
 
 const app = new App();
-const context = (name: string): string | undefined => app.node.tryGetContext(name)?.toString();
-const number = (name: string): number | undefined => (context(name) === undefined ? undefined : Number(context(name)));
+Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
 
-const stack = new Stack(app, context('stackName') ?? 'Xmlcrawl', {
-  description: 'xmlcrawl, a rule-driven web scraper',
-});
-const crawler = new Crawler(stack, 'Crawler', {
-  privateHosts: context('privateHosts')?.split(',').filter(Boolean),
-  fetchConcurrency: number('fetchConcurrency'),
-  convertConcurrency: number('convertConcurrency'),
-});
+// A setting is JSON in cdk.json, and text on the command line.
+const text = (name: string): string | undefined => app.node.tryGetContext(name)?.toString();
+const number = (name: string): number | undefined => (text(name) === undefined ? undefined : Number(text(name)));
+const list = (name: string): string[] | undefined => text(name)?.split(',').filter(Boolean);
+const secrets = app.node.tryGetContext('secrets');
 
-new CfnOutput(stack, 'ApiUrl', { value: crawler.api.apiEndpoint });
-new CfnOutput(stack, 'BucketName', { value: crawler.bucket.bucketName });
-new CfnOutput(stack, 'TableName', { value: crawler.table.tableName });
+try {
+  const stack = new Stack(app, text('stackName') ?? 'Xmlcrawl', { description: 'xmlcrawl, a rule-driven web scraper' });
+  const crawler = new Crawler(stack, 'Crawler', {
+    rules: text('rules') ?? (existsSync('rules') ? 'rules' : undefined),
+    processor: text('processor'),
+    secrets: typeof secrets === 'string' ? JSON.parse(secrets) : secrets,
+    proxies: list('proxies'),
+    privateHosts: list('privateHosts'),
+    fetchConcurrency: number('fetchConcurrency'),
+    convertConcurrency: number('convertConcurrency'),
+    pageDays: number('pageDays'),
+    logDays: number('logDays'),
+    pageEvents: text('pageEvents') === 'true',
+    alarmEmail: text('alarmEmail'),
+  });
+  new CfnOutput(stack, 'ApiUrl', { value: crawler.api.apiEndpoint });
+  new CfnOutput(stack, 'BucketName', { value: crawler.bucket.bucketName });
+  new CfnOutput(stack, 'TableName', { value: crawler.table.tableName });
+} catch (error) {
+  console.error((error as Error).message);
+  process.exit(1);
+}

@@ -1,15 +1,84 @@
-export function checkConcurrency(name: string, value: number): void {
+import type { SecretSource } from '../shared/aws/settings.ts';
+
+export interface CrawlerProps {
+  /** A folder of rule files. They can be started by name, and each with a `schedule` gets one. */
+  rules?: string;
+  /** A module with processor hooks, as for `--processor`. Bundling it needs esbuild. */
+  processor?: string;
+  /** The secrets that rules may refer to, by the name that they use. Default: none. */
+  secrets?: Record<string, SecretSource>;
+  /** The origins of the proxies that rules may use. Default: none. */
+  proxies?: string[];
+  /** Host names or addresses, without ports, that may be fetched although they are private. Default: none. */
+  privateHosts?: string[];
+  /** The most fetch invocations at once, from 2 to 1,000. Default: 20. */
+  fetchConcurrency?: number;
+  /** The most convert invocations at once, from 2 to 1,000. Default: 10. */
+  convertConcurrency?: number;
+  /** The days after which stored pages expire, or 0 for never. Records do not expire. Default: 90. */
+  pageDays?: number;
+  /** The days for which logs are kept: a period that CloudWatch Logs offers. Default: 30. */
+  logDays?: number;
+  /** Whether each page sends an event to EventBridge. Default: false. */
+  pageEvents?: boolean;
+  /** An address that is subscribed to the alarms. */
+  alarmEmail?: string;
+}
+
+export type Settings = Required<Omit<CrawlerProps, 'rules' | 'processor' | 'alarmEmail'>> & CrawlerProps;
+
+const LOG_DAYS = [
+  1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653,
+];
+
+/** Fills in the defaults, and refuses by name what would fail only at the deploy, or later. */
+export function settingsOf(props: CrawlerProps): Settings {
+  const { fetchConcurrency = 20, convertConcurrency = 10, pageDays = 90, logDays = 30, pageEvents = false } = props;
+  checkConcurrency('fetchConcurrency', fetchConcurrency);
+  checkConcurrency('convertConcurrency', convertConcurrency);
+  if (!Number.isInteger(pageDays) || pageDays < 0)
+    throw new Error(`pageDays is ${pageDays}. Give whole days, or 0 to keep pages.`);
+  if (!LOG_DAYS.includes(logDays)) throw new Error(`logDays is ${logDays}. Give one of ${LOG_DAYS.join(', ')}.`);
+  return {
+    ...props,
+    secrets: Object.fromEntries(
+      Object.entries(props.secrets ?? {}).map(([name, source]) => [name, checkSecret(name, source)]),
+    ),
+    proxies: (props.proxies ?? []).map((proxy) => checkOrigin('proxies', proxy)),
+    privateHosts: (props.privateHosts ?? []).map(checkHost),
+    fetchConcurrency,
+    convertConcurrency,
+    pageDays,
+    logDays,
+    pageEvents,
+  };
+}
+
+function checkConcurrency(name: string, value: number): void {
   if (!Number.isInteger(value) || value < 2 || value > 1000) {
     throw new Error(`${name} is ${value}. Give a whole number from 2 to 1000, which is what Lambda allows.`);
   }
 }
 
 /** Returns the host as a URL spells it, which is what the address guard compares. */
-export function checkHost(text: string): string {
+function checkHost(text: string): string {
   const host = text.trim();
   const url = /^(?:\[[\da-f:.]+\]|[^\s/:@,*?#]+)$/i.test(host) ? URL.parse(`http://${host}`) : null;
   if (!url) {
     throw new Error(`privateHosts has "${text}". Give a host name or address alone, with no scheme, port or wildcard.`);
   }
   return url.hostname;
+}
+
+function checkSecret(name: string, { secretId, parameter, origins }: SecretSource): SecretSource {
+  if (!secretId === !parameter || !origins?.length)
+    throw new Error(`secrets.${name} needs either secretId or parameter, and the origins that it may go to.`);
+  return { secretId, parameter, origins: origins.map((origin) => checkOrigin(`secrets.${name}.origins`, origin)) };
+}
+
+function checkOrigin(setting: string, text: string): string {
+  const url = URL.parse(text.trim());
+  if (!url || !/^https?:$/.test(url.protocol) || url.host.includes('*'))
+    throw new Error(`${setting} has "${text}". Give an origin, such as https://shop.example.`);
+  return url.origin;
 }

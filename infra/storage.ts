@@ -1,27 +1,38 @@
-import { RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
 import { AttributeType, BillingMode, Table, TableEncryption } from 'aws-cdk-lib/aws-dynamodb';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { BlockPublicAccess, Bucket, BucketEncryption, type CfnBucket } from 'aws-cdk-lib/aws-s3';
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
-import { PARTITION_KEY, SORT_KEY } from '../shared/aws/settings.ts';
-import { RAW_PREFIX } from '../shared/crawl/ports.ts';
+import { EXPIRY_TAG, PARTITION_KEY, SORT_KEY } from '../shared/aws/settings.ts';
+import { OUTPUT_PREFIX, RAW_PREFIX, UPLOAD_PREFIX, XML_PREFIX } from '../shared/crawl/ports.ts';
+import type { Handler } from './handler.ts';
 
 const TABLE_ACTIONS = ['GetItem', 'BatchGetItem', 'Query', 'PutItem', 'BatchWriteItem'];
+/** An export can be made again. */
+const OUTPUT_DAYS = 7;
 
 /** The bucket and the table. Both outlive the stack. */
 export class Storage extends Construct {
   readonly bucket: Bucket;
   readonly table: Table;
 
-  constructor(scope: Construct, id: string, convertQueue: Queue) {
+  constructor(scope: Construct, id: string, convertQueue: Queue, pageDays: number) {
     super(scope, id);
     this.bucket = new Bucket(this, 'Bucket', {
       encryption: BucketEncryption.S3_MANAGED,
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       enforceSSL: true,
       removalPolicy: RemovalPolicy.RETAIN,
+      lifecycleRules: [
+        { prefix: OUTPUT_PREFIX, expiration: Duration.days(OUTPUT_DAYS) },
+        { abortIncompleteMultipartUploadAfter: Duration.days(1) },
+        ...(pageDays > 0 ? [{ tagFilters: EXPIRY_TAG, expiration: Duration.days(pageDays) }] : []),
+      ],
+    });
+    Validations.of(this.bucket).acknowledge({
+      id: 'AwsSolutions-S1',
+      reason: "Access logs would add three entries for each page, nearly all about the stack's own functions.",
     });
     this.table = new Table(this, 'Table', {
       partitionKey: { name: PARTITION_KEY, type: AttributeType.STRING },
@@ -31,26 +42,42 @@ export class Storage extends Construct {
       pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: true },
       removalPolicy: RemovalPolicy.RETAIN,
     });
-    this.announceRawPages(convertQueue);
+    this.announcePages(convertQueue);
   }
 
   /** Lets a function use the table, and the objects under some prefixes. */
-  grant(lambda: IFunction, { read, write }: { read: string[]; write: string[] }): void {
-    const allow = (action: string, resources: string[]) =>
-      lambda.addToRolePolicy(new PolicyStatement({ actions: [action], resources }));
-    const under = (prefixes: string[]) => prefixes.map((prefix) => this.bucket.arnForObjects(`${prefix}*`));
-    this.table.grant(lambda, ...TABLE_ACTIONS.map((action) => `dynamodb:${action}`));
-    allow('s3:GetObject', under(read));
-    allow('s3:PutObject', under(write));
+  grant(
+    handler: Handler,
+    { read, write, delete: erase = [] }: { read: string[]; write: string[]; delete?: string[] },
+  ): void {
+    const under = (prefixes: string[]): string[] => prefixes.map((prefix) => this.bucket.arnForObjects(`${prefix}*`));
+    this.grantTable(handler, TABLE_ACTIONS);
+    handler.allow(['s3:GetObject'], under(read));
+    handler.allow(['s3:PutObject'], under(write));
+    handler.allow(['s3:PutObjectTagging'], under(write.filter((prefix) => [RAW_PREFIX, XML_PREFIX].includes(prefix))));
+    handler.allow(['s3:DeleteObject'], under(erase));
     // Without this, S3 answers 403 for a missing object, and not 404.
-    allow('s3:ListBucket', [this.bucket.bucketArn]);
+    handler.allow(['s3:ListBucket'], [this.bucket.bucketArn]);
+    for (const prefix of new Set([...read, ...write, ...erase])) {
+      Validations.of(handler).acknowledge({
+        id: `AwsSolutions-IAM5[Resource::<${Stack.of(this).getLogicalId(this.bucket.node.defaultChild as CfnBucket)}.Arn>/${prefix}*]`,
+        reason: 'Object keys are made at run time, so a prefix is the narrowest grant.',
+      });
+    }
+  }
+
+  grantTable(handler: Handler, actions: string[]): void {
+    handler.allow(
+      actions.map((action) => `dynamodb:${action}`),
+      [this.table.tableArn],
+    );
   }
 
   /**
    * Set on the bucket itself, as `addEventNotification` would deploy one more function to do it. The queue's policy
    * has to exist before the bucket does, so it names the account and not the bucket.
    */
-  private announceRawPages(queue: Queue): void {
+  private announcePages(queue: Queue): void {
     const { policyDependable } = queue.addToResourcePolicy(
       new PolicyStatement({
         principals: [new ServicePrincipal('s3.amazonaws.com')],
@@ -62,13 +89,11 @@ export class Storage extends Construct {
     const bucket = this.bucket.node.defaultChild as CfnBucket;
     if (policyDependable) bucket.node.addDependency(policyDependable);
     bucket.notificationConfiguration = {
-      queueConfigurations: [
-        {
-          event: 's3:ObjectCreated:*',
-          queue: queue.queueArn,
-          filter: { s3Key: { rules: [{ name: 'prefix', value: RAW_PREFIX }] } },
-        },
-      ],
+      queueConfigurations: [RAW_PREFIX, UPLOAD_PREFIX].map((value) => ({
+        event: 's3:ObjectCreated:*',
+        queue: queue.queueArn,
+        filter: { s3Key: { rules: [{ name: 'prefix', value }] } },
+      })),
     };
   }
 }

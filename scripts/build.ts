@@ -1,16 +1,22 @@
 import { rm } from 'node:fs/promises';
 import { build } from 'esbuild';
+import { bundleFunction, ENTRIES, REQUIRE_BANNER } from '../infra/bundle.ts';
+import manifest from '../package.json' with { type: 'json' };
 
 await rm('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { index: 'shared/index.ts', cli: 'cli/main.ts' },
+  entryPoints: { index: 'shared/index.ts', cli: 'cli/main.ts', cdk: 'infra/index.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,
-  packages: 'external',
+  // That leaves the AWS SDK in the bundle, for `--stack`: its later releases drop Node 20.
+  external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+  mainFields: ['module', 'main'],
+  banner: REQUIRE_BANNER,
   format: 'esm',
   platform: 'node',
   target: 'node20.19',
   // This inlines the parser's constants across files, which its speed depends on.
   minifySyntax: true,
 });
+for (const entry of ENTRIES) bundleFunction(entry, `dist/functions/${entry}`);

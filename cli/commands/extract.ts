@@ -1,19 +1,21 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { extract } from '../../shared/extract/extract.ts';
+import { formatRecords } from '../../shared/output/formats.ts';
 import { parse } from '../../shared/page/page.ts';
 import { loadRules } from '../../shared/rules/load.ts';
 import type { Fields } from '../../shared/rules/model.ts';
 import { readSource } from '../source.ts';
 import { warn } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
-import { type OutputOptions, writeRecords } from '../write-records.ts';
+import { checkOutput, type OutputOptions, writeOutput } from '../write-output.ts';
 
 export async function run(
   rulesPath: string,
   sources: string[],
   options: OutputOptions & { as?: string; url?: string; contentType?: string },
 ): Promise<number> {
+  const format = checkOutput(options);
   const rules = await loadRules(rulesPath);
   if (options.url !== undefined && !URL.canParse(options.url))
     throw new UsageError(`--url ${options.url} is not an address. Start it with https://.`);
@@ -25,6 +27,6 @@ export async function run(
     for (const warning of reading.warnings) warn(`${name}: ${warning}`);
     records.push(reading.records);
   }
-  await writeRecords(records.flat(), rules.columns, options);
+  await writeOutput(formatRecords(records.flat(), format, rules.columns), options.output);
   return 0;
 }

@@ -1,25 +1,23 @@
-import { resumeCrawl, setGlobalStop } from '../../shared/crawl/control.ts';
-import { latestCrawlId, listCrawls } from '../../shared/crawl/status.ts';
-import { type DriveOptions, driveCrawl, loadProcessor } from '../drive-crawl.ts';
-import { withStore } from '../store.ts';
+import { type DriveOptions, driveCrawl } from '../drive-crawl.ts';
+import { storeFlags, withStore } from '../stores/store.ts';
 import { warn } from '../terminal.ts';
-import { checkOutput } from '../write-records.ts';
 
-export async function run(id: string | undefined, options: DriveOptions & { all?: boolean }): Promise<number> {
-  checkOutput(options);
-  const processor = await loadProcessor(options.processor);
+export async function run(givenId: string | undefined, options: DriveOptions & { all?: boolean }): Promise<number> {
   if (options.all) {
-    await withStore(options, async (ports) => {
-      await setGlobalStop(ports, false);
+    await withStore(options, async (store) => {
+      await store.setGlobalStop(false);
       warn('The global stop flag is cleared.');
-      for await (const crawl of listCrawls(ports)) {
-        if (crawl.state !== 'finished' && crawl.id !== id) warn(`Unfinished: xmlcrawl resume ${crawl.id}`);
+      for await (const { id, state } of store.list()) {
+        // A stack's crawls go on by themselves; a folder's each need a process.
+        const needsResume = options.stack === undefined ? state !== 'finished' : state === 'stopped';
+        if (needsResume && id !== givenId) warn(`Unfinished: xmlcrawl resume ${id}${storeFlags(options)}`);
       }
     });
-    if (id === undefined) return 0;
+    if (givenId === undefined) return 0;
   }
-  return withStore(options, async (ports) => {
-    const resumed = await resumeCrawl(ports, id ?? (await latestCrawlId(ports)));
-    return driveCrawl(ports, resumed.id, options, processor);
+  return driveCrawl(options, async (store) => {
+    const id = givenId ?? (await store.latestId());
+    await store.resume(id);
+    return id;
   });
 }

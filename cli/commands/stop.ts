@@ -1,20 +1,19 @@
-import { setGlobalStop, stopCrawl } from '../../shared/crawl/control.ts';
-import { latestCrawlId } from '../../shared/crawl/status.ts';
-import { type StoreOptions, withStore } from '../store.ts';
+import { type StoreOptions, storeFlags, withStore } from '../stores/store.ts';
 import { warn } from '../terminal.ts';
 
-export function run(id: string | undefined, options: StoreOptions & { all?: boolean }): Promise<number> {
-  return withStore({ ...options, creates: options.all }, async (ports) => {
+export function run(givenId: string | undefined, options: StoreOptions & { all?: boolean }): Promise<number> {
+  return withStore({ ...options, creates: options.all }, async (store) => {
     if (options.all) {
-      await setGlobalStop(ports, true);
-      warn('All crawls are stopped, and new ones are refused until `xmlcrawl resume --all`.');
+      await store.setGlobalStop(true);
+      warn(`All crawls are stopped, and new ones are refused until \`xmlcrawl resume --all${storeFlags(options)}\`.`);
       return 0;
     }
-    const status = await stopCrawl(ports, id ?? (await latestCrawlId(ports)));
+    const id = givenId ?? (await store.latestId());
+    await store.stop(id);
     warn(
-      status.state === 'finished'
-        ? `Crawl ${status.id} has already finished.`
-        : `Stopped. Go on with \`xmlcrawl resume ${status.id}\`.`,
+      (await store.status(id)).state === 'finished'
+        ? `Crawl ${id} has already finished.`
+        : `Stopped. Go on with \`xmlcrawl resume ${id}${storeFlags(options)}\`.`,
     );
     return 0;
   });

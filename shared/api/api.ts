@@ -1,40 +1,40 @@
 import { Hono } from 'hono';
 import type { StoreContext } from '../crawl/context.ts';
-import { resumeCrawl, setGlobalStop, startCrawl, stopCrawl } from '../crawl/control.ts';
-import { crawlStatus } from '../crawl/status.ts';
-import { crawlList, recordList } from './lists.ts';
+import type { LinkTo } from './files.ts';
+import { createHandlers, type Handlers } from './handlers.ts';
 import { problem, problemOf } from './problem.ts';
-import { readPaging, readRules } from './requests.ts';
+import { readInput } from './requests.ts';
+import { ROUTES, type Route } from './routes.ts';
+
+const LOCATIONS = { 201: '/crawls', 202: '/jobs' };
 
 /** The HTTP routes. They check no identity: whatever stands in front of them must. */
-export function createApi(store: StoreContext, reportError: (error: Error) => void): Hono {
+export function createApi(
+  store: StoreContext,
+  reportError: (error: Error, path: string) => void,
+  linkTo?: LinkTo,
+): Hono {
   const api = new Hono();
-
-  api.post('/crawls', async ({ req, json }) => {
-    const status = await startCrawl(store, readRules(await req.text()));
-    return json(status, 201, { location: `/crawls/${status.id}` });
-  });
-  api.get('/crawls', async ({ req, json }) =>
-    json(await crawlList(store, readPaging(req.query(), { usual: 20, most: 100 }))),
-  );
-  api.get('/crawls/:id', async ({ req, json }) => json(await crawlStatus(store, req.param('id'))));
-  api.post('/crawls/:id/stop', async ({ req, json }) => json(await stopCrawl(store, req.param('id'))));
-  api.post('/crawls/:id/resume', async ({ req, json }) => json(await resumeCrawl(store, req.param('id'))));
-  api.get('/crawls/:id/records', async ({ req }) => {
-    const paging = readPaging(req.query(), { usual: 100, most: 1000 });
-    return Response.json(await recordList(store, req.param('id'), paging));
-  });
-  api.on(['PUT', 'DELETE'], '/stop', async ({ req, json }) => {
-    const stopped = req.method === 'PUT';
-    await setGlobalStop(store, stopped);
-    return json({ stopped });
-  });
+  const handlers = createHandlers(store, linkTo);
+  for (const [name, route] of Object.entries<Route>(ROUTES)) {
+    const [method, path] = route.route.split(' ');
+    api.on(method, path.replace(/\{(\w+)\}/g, ':$1'), async ({ req }) => {
+      // `Handlers` has checked each handler against its own route, which a loop over all of them cannot express.
+      const answer: object = await handlers[name as keyof Handlers]((await readInput(req, route)) as never);
+      if (typeof route.answer === 'string') return answer as Response;
+      const { status } = route;
+      return Response.json(
+        answer,
+        status && { status, headers: { location: `${LOCATIONS[status]}/${(answer as { id: string }).id}` } },
+      );
+    });
+  }
 
   api.notFound(({ req }) => problem(404, `There is no route ${req.method} ${req.path}.`));
-  api.onError((error) => {
+  api.onError((error, { req }) => {
     const answer = problemOf(error);
     if (answer) return answer;
-    reportError(error);
+    reportError(error, req.path);
     return problem(500, "The request failed on the server. Try again; the API's log has the cause.");
   });
   return api;

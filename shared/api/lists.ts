@@ -1,8 +1,13 @@
-import { CRAWLS } from '../crawl/layout.ts';
+import type { z } from 'zod';
+import { requireCrawl } from '../crawl/crawl-state.ts';
+import { CRAWLS, type PageState, partitionOf } from '../crawl/layout.ts';
 import type { Ports } from '../crawl/ports.ts';
-import { readRecordPage } from '../crawl/records.ts';
+import { identityIn, mergedRecords } from '../crawl/records.ts';
 import { type CrawlStatus, crawlStatus } from '../crawl/status.ts';
+import { scan } from '../crawl/storage.ts';
 import type { Fields } from '../rules/model.ts';
+import { RequestError } from './problem.ts';
+import type { PAGE } from './schemas.ts';
 
 interface Paging {
   cursor?: string;
@@ -16,23 +21,63 @@ interface List<Entry> {
 }
 
 /** A Lambda response holds 6 MB, and escaping the body into it can double its size. */
-const MOST_BODY_BYTES = 2_900_000;
+export const MOST_BODY_BYTES = 2_900_000;
+/** Counting more than this would take too long for a call. */
+export const VISITS_COUNTED = 5000;
+const LONGEST_SORT_KEY = 900;
 
 /** The newest first. */
 export async function crawlList(ports: Ports, { cursor, limit }: Paging): Promise<List<CrawlStatus>> {
-  const crawls = await ports.table.query(CRAWLS, { after: cursor, descending: true, limit: limit + 1 });
-  const items = await Promise.all(crawls.slice(0, limit).map(({ sort }) => crawlStatus(ports, sort)));
-  return { items, cursor: crawls.length > limit ? items[limit - 1].id : null };
+  const crawls = await ports.table.query(CRAWLS, {
+    after: cursor?.slice(0, LONGEST_SORT_KEY),
+    descending: true,
+    limit: limit + 1,
+  });
+  return listOf(crawls, limit, async ({ sort }) => [await crawlStatus(ports, sort, VISITS_COUNTED), sort]);
 }
 
-/** Gives fewer than `limit` records where that many would not fit in a response. */
-export async function recordList(ports: Ports, crawlId: string, paging: Paging): Promise<List<Fields>> {
-  const { items, cursor } = await readRecordPage(ports, crawlId, paging);
-  let bytes = 0;
-  const fitting = items.findIndex((item) => {
-    bytes += Buffer.byteLength(JSON.stringify(item));
-    return bytes > MOST_BODY_BYTES;
+export function recordList(ports: Ports, crawlId: string, { cursor, limit }: Paging): Promise<List<Fields>> {
+  const after = cursor && identityIn(Buffer.from(cursor, 'base64url').toString('latin1').slice(0, LONGEST_SORT_KEY));
+  const records = mergedRecords(ports, crawlId, after || undefined);
+  return listOf(records, limit, ({ record, identity }) => [record, Buffer.from(identity).toString('base64url')]);
+}
+
+export async function pageList(
+  ports: Ports,
+  crawlId: string,
+  { cursor, limit }: Paging,
+): Promise<List<z.output<typeof PAGE>>> {
+  await requireCrawl(ports, crawlId);
+  const pages = scan<PageState>(ports.table, partitionOf(crawlId, 'pages'), {
+    after: cursor?.slice(0, LONGEST_SORT_KEY),
   });
-  if (fitting < 0 || items.length === 1) return { items, cursor: cursor ?? null };
-  return recordList(ports, crawlId, { ...paging, limit: Math.max(fitting, 1) });
+  return listOf(pages, limit, ({ sort: id, value: { url, state, reason, finalUrl, contentType } }) => [
+    { id, url, state, reason, finalUrl, contentType },
+    id,
+  ]);
+}
+
+/** Gives fewer than `limit` entries where that many would not fit in a response. */
+async function listOf<Source, Entry>(
+  sources: AsyncIterable<Source> | Iterable<Source>,
+  limit: number,
+  entryOf: (source: Source) => Promise<[Entry, string]> | [Entry, cursor: string],
+): Promise<List<Entry>> {
+  const list: List<Entry> = { items: [], cursor: null };
+  let bytes = 0;
+  for await (const source of sources) {
+    if (list.items.length === limit) return list;
+    const [entry, cursor] = await entryOf(source);
+    bytes += Buffer.byteLength(JSON.stringify(entry));
+    if (bytes > MOST_BODY_BYTES && list.items.length > 0) return list;
+    if (bytes > MOST_BODY_BYTES && Buffer.byteLength(JSON.stringify(JSON.stringify(entry))) > 2 * MOST_BODY_BYTES)
+      throw new RequestError(
+        `The next record is too large for a response. Export the crawl, or pass over it with cursor=${cursor}.`,
+        'cursor',
+        413,
+      );
+    list.items.push(entry);
+    list.cursor = cursor;
+  }
+  return { ...list, cursor: null };
 }

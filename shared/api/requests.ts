@@ -1,38 +1,67 @@
-import { z } from 'zod';
+import type { HonoRequest } from 'hono';
+import type { z } from 'zod';
+import type { StoreContext } from '../crawl/context.ts';
 import { defineRules, parseRules } from '../rules/load.ts';
 import type { Rules } from '../rules/model.ts';
+import { withOverrides } from '../rules/overrides.ts';
+import type { RulesDefinition } from '../rules/schema.ts';
 import { RequestError } from './problem.ts';
+import type { Route } from './routes.ts';
+import type { RULES_BODY } from './schemas.ts';
 
-const CURSOR = /^[\w-]{1,1000}$/;
+type Checked<Shape> = Shape extends z.ZodType ? z.output<Shape> : Shape extends 'page' ? PostedPage : undefined;
 
-const START = z.strictObject({
-  rules: z.union([z.string(), z.record(z.string(), z.unknown())], 'give the rules as an object, or as text'),
-  name: z.string().min(1).max(100).optional(),
-});
-
-export function readRules(body: string): Rules {
-  const { rules, name } = checked(START, parseJson(body));
-  if (typeof rules === 'string') return parseRules(rules, { name: name ?? 'inline' });
-  return defineRules({ name: name ?? 'inline', ...rules } as Parameters<typeof defineRules>[0]);
+interface PostedPage {
+  bytes: Uint8Array;
+  contentType?: string;
 }
 
-export function readPaging(
-  query: Record<string, string>,
-  { usual, most }: { usual: number; most: number },
-): { cursor?: string; limit: number } {
-  const range = `give a whole number from 1 to ${most}`;
-  const paging = z.object({
-    cursor: z.string().regex(CURSOR, 'give the cursor of the previous answer, unchanged').optional(),
-    limit: z.coerce.number(range).int(range).min(1, range).max(most, range).default(usual),
-  });
-  return checked(paging, query);
+/** A request that has passed its route's schemas. */
+export interface Input<Of extends Route> {
+  id: string;
+  page: string;
+  origin: string;
+  headers: Checked<Of['headers']>;
+  query: Checked<Of['query']>;
+  body: Checked<Of['body']>;
+}
+
+const MOST_JSON_LENGTH = 2 * 2 ** 20;
+
+export async function readInput(request: HonoRequest, { headers, query, body }: Route): Promise<object> {
+  return {
+    ...request.param(),
+    origin: new URL(request.url).origin,
+    headers: headers && checked(headers, request.header()),
+    query: query && checked(query, request.query()),
+    body:
+      body === 'page'
+        ? { bytes: new Uint8Array(await request.arrayBuffer()), contentType: request.header('content-type') }
+        : body && checked(body, parseJson(await request.text())),
+  };
+}
+
+export function rulesIn(
+  { deployedRules }: StoreContext,
+  { rules, name, options = {} }: z.output<typeof RULES_BODY>,
+): Rules {
+  if (typeof rules === 'string') return withOverrides(parseRules(rules, { name: name ?? 'inline' }), options);
+  if (rules) return withOverrides(defineRules({ name: name ?? 'inline', ...rules } as RulesDefinition), options);
+  if (name === undefined)
+    throw new RequestError('rules: give the rules as an object, or as text; or the name of a deployed rule', 'rules');
+  const deployed = deployedRules?.get(name);
+  if (deployed) return withOverrides(deployed, options);
+  const known = [...(deployedRules?.keys() ?? [])].join(', ') || 'none';
+  throw new RequestError(`name: there is no deployed rule ${name}; the deployed ones are: ${known}`, 'name');
 }
 
 function parseJson(body: string): unknown {
+  if (body.length > MOST_JSON_LENGTH)
+    throw new RequestError('The body is past the limit of 2 MiB. Split the rules.', undefined, 413);
   try {
-    return JSON.parse(body);
+    return JSON.parse(body.trim() || '{}');
   } catch {
-    throw new RequestError('The body is not JSON. Send {"rules": ...}, with the rules as an object or as text.');
+    throw new RequestError('The body is not JSON. Send a JSON object, as /openapi.json describes.');
   }
 }
 
@@ -40,6 +69,6 @@ function checked<Value>(schema: z.ZodType<Value>, input: unknown): Value {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
   const [issue] = result.error.issues;
-  const field = issue.code === 'unrecognized_keys' ? issue.keys[0] : issue.path.join('.') || undefined;
+  const field = [...issue.path, ...(issue.code === 'unrecognized_keys' ? [issue.keys[0]] : [])].join('.') || undefined;
   throw new RequestError(`${field ?? 'The body'}: ${issue.message}`, field);
 }

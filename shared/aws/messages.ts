@@ -1,7 +1,5 @@
 import type { S3EventRecord } from 'aws-lambda';
-import type { ConvertMessage, FetchMessage } from '../crawl/ports.ts';
-
-export type Message = FetchMessage | ConvertMessage;
+import type { Message } from '../crawl/ports.ts';
 
 /** What a queued body holds: one message of ours, or a `stored` message for each object in an S3 notification. */
 export function decodeMessages(body: string): Message[] {
@@ -12,8 +10,10 @@ export function decodeMessages(body: string): Message[] {
     return value.Records.map(({ s3 }: S3EventRecord) => ({
       type: 'stored',
       key: decodeURIComponent(s3.object.key.replaceAll('+', ' ')),
+      size: s3.object.size,
     }));
   }
-  if (typeof value?.type === 'string' && typeof value.crawlId === 'string') return [value];
+  if (value?.type === 'schedule' || (typeof value?.type === 'string' && typeof value.crawlId === 'string'))
+    return [value];
   throw new Error('The message is neither a step of a crawl nor an S3 event. See what else sends to this queue.');
 }

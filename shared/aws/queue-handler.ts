@@ -1,10 +1,14 @@
 import { ChangeMessageVisibilityCommand } from '@aws-sdk/client-sqs';
 import type { SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
+import { crawlIdOf, type Message } from '../crawl/ports.ts';
 import { log } from './log.ts';
-import { decodeMessages, type Message } from './messages.ts';
+import { decodeMessages } from './messages.ts';
+import { flushMetrics } from './metrics.ts';
 import { sqs } from './ports.ts';
 
 const FIRST_RETRY_SECONDS = 5;
+/** Ten pages of this size fit in memory at once. */
+const SMALL_PAGE_BYTES = 2 ** 20;
 
 /** A Lambda handler for a queue. It reports the messages that threw, so that only those come again. */
 export function queueHandler<Handled extends Message>(
@@ -13,16 +17,34 @@ export function queueHandler<Handled extends Message>(
 ): (event: SQSEvent) => Promise<SQSBatchResponse> {
   return async ({ Records }) => {
     const batchItemFailures: SQSBatchResponse['batchItemFailures'] = [];
-    for (const record of Records) {
-      try {
-        for (const message of decodeMessages(record.body)) await handle(message as Handled);
-      } catch (error) {
-        log.error('A message failed', { error, body: record.body.slice(0, 2000) });
-        batchItemFailures.push({ itemIdentifier: record.messageId });
-        if (queueUrl) await retrySoon(queueUrl, record);
-      }
-    }
+    const inTurn = oneAtATime();
+    await Promise.all(
+      Records.map(async (record) => {
+        let crawlId: string | undefined;
+        try {
+          for (const message of decodeMessages(record.body)) {
+            crawlId = crawlIdOf(message);
+            // Waiting on S3 is billed, so small pages wait side by side.
+            const isSmall = message.type === 'stored' && (message.size ?? Number.POSITIVE_INFINITY) < SMALL_PAGE_BYTES;
+            await (isSmall ? handle(message as Handled) : inTurn(() => handle(message as Handled)));
+          }
+        } catch (error) {
+          log.error('A message failed', { crawlId, error, body: record.body.slice(0, 2000) });
+          batchItemFailures.push({ itemIdentifier: record.messageId });
+          if (queueUrl) await retrySoon(queueUrl, record);
+        }
+      }),
+    );
+    flushMetrics();
     return { batchItemFailures };
+  };
+}
+
+function oneAtATime(): (work: () => Promise<void>) => Promise<void> {
+  let last = Promise.resolve();
+  return (work) => {
+    last = last.then(work, work);
+    return last;
   };
 }
 

@@ -1,9 +1,8 @@
 import { SendMessageBatchCommand, type SQSClient } from '@aws-sdk/client-sqs';
-import type { Messages, Queues } from '../crawl/ports.ts';
+import { LONGEST_DELAY_SECONDS, type Messages, type Queues } from '../crawl/ports.ts';
 import { inBatches } from './batches.ts';
 
 const MESSAGES_A_BATCH = 10;
-const LONGEST_DELAY_SECONDS = 900;
 
 export function sqsQueues(client: SQSClient, urls: Record<keyof Messages, string>): Queues {
   return {

@@ -1,15 +1,55 @@
+import type { Access } from '../crawl/access.ts';
+
 /** The environment variables through which the stack tells a function where things are. */
 export const VARIABLES = {
+  stack: 'XMLCRAWL_STACK',
   bucket: 'XMLCRAWL_BUCKET',
   table: 'XMLCRAWL_TABLE',
   fetchQueue: 'XMLCRAWL_FETCH_QUEUE',
   convertQueue: 'XMLCRAWL_CONVERT_QUEUE',
+  jobQueue: 'XMLCRAWL_JOB_QUEUE',
+  fetchConcurrency: 'XMLCRAWL_FETCH_CONCURRENCY',
   privateHosts: 'XMLCRAWL_PRIVATE_HOSTS',
+  proxies: 'XMLCRAWL_PROXIES',
+  secrets: 'XMLCRAWL_SECRETS',
+  pageEvents: 'XMLCRAWL_PAGE_EVENTS',
 } as const;
+
+/** Files that the stack puts beside a function's code. */
+export const RULES_FILE = 'rules.json';
+export const PROCESSOR_FILE = 'processor.mjs';
 
 /** The names of the table's key attributes. */
 export const PARTITION_KEY = 'pk';
 export const SORT_KEY = 'sk';
+
+/** The description of the stack output that `--stack` looks for, as a construct does not choose its outputs' names. */
+export const API_OUTPUT = 'xmlcrawl API';
+/** The source of events, and the namespace of metrics. */
+export const SERVICE = 'xmlcrawl';
+/** Only pages with this tag expire, so those that an earlier release stored for good stay. */
+export const EXPIRY_TAG = { expires: 'yes' };
+
+export type MetricName =
+  | 'PagesDone'
+  | 'PagesFailed'
+  | 'PagesSkipped'
+  | 'Records'
+  | 'CrawlsFinished'
+  | 'CrawlsFailed'
+  | 'ExpectationsMissed'
+  | 'SharpFalls'
+  | 'RunsSkipped'
+  | 'DeadLetters';
+
+export interface SecretSource {
+  /** Its name or ARN in Secrets Manager. */
+  secretId?: string;
+  /** Or its name in Parameter Store. */
+  parameter?: string;
+  /** The origins that it may be sent to. */
+  origins: string[];
+}
 
 export function setting(name: keyof typeof VARIABLES): string {
   const value = process.env[VARIABLES[name]];
@@ -17,7 +57,17 @@ export function setting(name: keyof typeof VARIABLES): string {
   return value;
 }
 
-/** The private hosts that the deployer allows. */
-export function privateHosts(): string[] {
-  return (process.env[VARIABLES.privateHosts] ?? '').split(',').filter(Boolean);
+export function listSetting(name: 'privateHosts' | 'proxies'): string[] {
+  return (process.env[VARIABLES[name]] ?? '').split(',').filter(Boolean);
+}
+
+export function secretSources(): Record<string, SecretSource> {
+  return JSON.parse(process.env[VARIABLES.secrets] ?? '{}');
+}
+
+export function accessOf(sources: Record<string, SecretSource>, proxies: string[]): Access {
+  return {
+    secrets: Object.fromEntries(Object.entries(sources).map(([name, { origins }]) => [name, origins])),
+    proxies,
+  };
 }

@@ -1,10 +1,10 @@
-import { UnknownCrawlError } from './errors.ts';
+import { CrawlRefusedError, UnknownCrawlError } from './errors.ts';
 import { ALL_CRAWLS, type Crawl, crawlKey, FORMAT, stopKey } from './layout.ts';
 import type { Item, Ports } from './ports.ts';
 
 export interface CrawlState {
   crawl: Item<Crawl>;
-  /** By its own stop flag, or by the global one. */
+  /** By its own stop flag, by the global one, or by its deletion. */
   isStopped: boolean;
 }
 
@@ -15,15 +15,23 @@ export async function findCrawl({ table }: Ports, id: string): Promise<CrawlStat
   if (!CRAWL_ID.test(id) || id === ALL_CRAWLS) return undefined;
   const [crawl, ...flags] = await table.getMany<Crawl>([crawlKey(id), stopKey(id), stopKey(ALL_CRAWLS)]);
   if (crawl && crawl.value.format > FORMAT) {
-    throw new Error(
+    throw new CrawlRefusedError(
       `Crawl ${id} is stored in format ${crawl.value.format}, and this xmlcrawl knows up to ${FORMAT}. Upgrade xmlcrawl.`,
     );
   }
-  return crawl && { crawl, isStopped: flags.some(Boolean) };
+  return crawl && { crawl, isStopped: flags.some(Boolean) || crawl.value.isDeleted === true };
 }
 
 export async function requireCrawl(ports: Ports, id: string): Promise<CrawlState> {
   const state = await findCrawl(ports, id);
   if (!state) throw new UnknownCrawlError(id);
   return state;
+}
+
+export async function refuseIfAllStopped({ table }: Ports): Promise<void> {
+  if (await table.get(stopKey(ALL_CRAWLS))) {
+    throw new CrawlRefusedError(
+      'All crawls are stopped by the global stop flag. Clear it with `xmlcrawl resume --all`, or DELETE /stop.',
+    );
+  }
 }

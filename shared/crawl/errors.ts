@@ -13,3 +13,8 @@ export class UnknownCrawlError extends Error {
 export class CrawlRefusedError extends Error {
   override readonly name = 'CrawlRefusedError';
 }
+
+/** The rules need a secret or a proxy that they cannot have. */
+export class AccessError extends Error {
+  override readonly name = 'AccessError';
+}

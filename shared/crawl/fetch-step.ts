@@ -1,120 +1,94 @@
-import { FetchError } from '../http/fetch-error.ts';
-import type { Robots } from '../http/robots.ts';
-import type { CrawlContext } from './context.ts';
+import type { FetchedPage } from '../http/answer.ts';
+import { FetchError, MOST_REDIRECTS, tooManyRedirects } from '../http/fetch-error.ts';
+import type { FetchContext } from './context.ts';
 import { findCrawl } from './crawl-state.ts';
-import { claimSlot, pauseHost } from './host-pace.ts';
-import { keyOf, type PageState, rawBlob } from './layout.ts';
-import type { FetchMessage, Item } from './ports.ts';
-import { robotsFor } from './robots-cache.ts';
-import { update } from './storage.ts';
+import { AccessError } from './errors.ts';
+import { pauseHost } from './host-pace.ts';
+import { keyOf, type PageState, pageIdOf, rawBlob } from './layout.ts';
+import { extendLeases } from './leases.ts';
+import { obtainPage } from './obtain-page.ts';
+import { LONGEST_DELAY_SECONDS, type PageRequest } from './ports.ts';
+import { backoffSeconds, deservesRetry } from './retry-policy.ts';
 import { rulesOf } from './stored-rules.ts';
 
-type Request = Extract<FetchMessage, { type: 'fetch' }>;
+/** Longer than storing a page can take. */
+const STORING_MILLISECONDS = 60_000;
 
-const MOST_ATTEMPTS = 3;
-const CLAIM_MILLISECONDS = 90_000;
-const LONGEST_DELAY_SECONDS = 900;
-const LONGEST_REDIRECT_WAIT = 5000;
+/** Writes the page's item, unless a duplicate of this step did so first. */
+type Settle = (changes: Partial<PageState>) => Promise<boolean>;
 
-/** Fetches one address and stores it, which is what calls the convert step. */
-export async function fetchStep(context: CrawlContext, request: Request): Promise<void> {
-  const { crawlId, pageId } = request;
-  const { table, now } = context;
-  const state = await findCrawl(context, crawlId);
-  let page = await table.get<PageState>(keyOf(crawlId, 'pages', pageId));
-  if (!state || state.isStopped || !page) return;
-  // A page that has ended may still have a new visit to serve.
-  if (page.value.state !== 'open') return context.queues.send('convert', [{ type: 'read', crawlId, pageId }]);
-  const { run } = state.crawl.value;
-  const { url, claim } = page.value;
-  if (claim?.run === run && claim.until > now()) return;
+/** Makes one request for a page. A redirect, a wait and a retry each go back on the queue. */
+export async function fetchStep(context: FetchContext, request: PageRequest): Promise<void> {
+  const { crawlId, pageId, redirect, slot } = request;
+  const { table, queues, now } = context;
+  const key = keyOf(crawlId, 'pages', pageId);
+  const [state, item] = await Promise.all([findCrawl(context, crawlId), table.get<PageState>(key)]);
+  if (!state || state.isStopped) return;
+  const crawl = state.crawl.value;
+  const url = item?.value.url ?? request.url;
+  if (!url || (request.run ?? crawl.run) < crawl.run) return;
+  if (item && item.value.state !== 'open') return queues.send('convert', [{ type: 'read', crawlId, pageId }]);
 
+  const page: PageState = item?.value ?? { url, from: request.from, state: 'open', attempts: 0 };
+  const settle: Settle = (changes) =>
+    table.putIf({ ...key, value: { ...page, ...changes }, version: (item?.version ?? 0) + 1 }, item?.version);
+  const hop = { url: redirect?.url ?? url, isRedirect: redirect !== undefined, slot };
   try {
-    const robots = await checkRobots(context, crawlId, url);
-    if (!(await awaitSlot(context, request, url, robots))) return;
-    const claimed: Item<PageState> | undefined = await update(table, page, {
-      claim: { run, until: now() + CLAIM_MILLISECONDS },
-    });
-    if (!claimed) return;
-    page = claimed;
-    const fetched = await context.fetchPage(url, (target) => admitRedirect(context, crawlId, target));
-    if (await update(table, page, { finalUrl: fetched.url, contentType: fetched.contentType })) {
-      await context.blobs.put(rawBlob(crawlId, pageId), fetched.bytes);
+    const attempt = await obtainPage(context, crawl, await rulesOf(context, crawlId), hop);
+    if (attempt.kind === 'wait') return await sendAgain(context, { ...request, slot: attempt.slot }, attempt.until);
+    if (attempt.kind === 'page') {
+      const claim = { run: crawl.run, until: now() + STORING_MILLISECONDS };
+      const { isUnchanged } = attempt;
+      return await store(context, request, attempt.page, (changes) => settle({ ...changes, claim, isUnchanged }), url);
     }
+    const count = (redirect?.count ?? 0) + 1;
+    if (count > MOST_REDIRECTS) throw tooManyRedirects();
+    const target = attempt.target.split('#')[0];
+    await sendAgain(context, { ...request, slot: undefined, redirect: { url: target, count } }, now());
   } catch (error) {
-    if (!(error instanceof FetchError)) throw error;
-    await handleFault(context, request, page, error);
+    const fault = error instanceof AccessError ? new FetchError('fail', error.message) : error;
+    if (!(fault instanceof FetchError)) throw error;
+    await handleFault(context, request, settle, { fault, host: new URL(hop.url).host, attempts: page.attempts + 1 });
   }
 }
 
-async function checkRobots(context: CrawlContext, crawlId: string, url: string): Promise<Robots> {
-  const robots = await robotsFor(context, crawlId, url);
-  if (!robots.allows(url)) throw new FetchError('skip', 'disallowed by robots.txt');
-  return robots;
-}
-
-/** A redirect is a request like any other. Its worker has to wait in place, so that wait is bounded. */
-async function admitRedirect(context: CrawlContext, crawlId: string, target: string): Promise<void> {
-  const slot = await slotFor(context, crawlId, target, await checkRobots(context, crawlId, target));
-  if (slot > context.now()) await context.sleep(Math.min(slot - context.now(), LONGEST_REDIRECT_WAIT));
-}
-
-async function slotFor(
-  context: CrawlContext,
-  crawlId: string,
-  url: string,
-  robots: Robots,
-  held?: number,
-): Promise<number> {
-  const { rate } = await rulesOf(context, crawlId);
-  const seconds = Math.max(rate > 0 ? 1 / rate : 0, Math.min(robots.delaySeconds, LONGEST_DELAY_SECONDS));
-  return claimSlot(context, new URL(url).host, seconds * 1000, held);
-}
-
-/** Sleeps until the host's slot if that is near. Otherwise the message goes back on the queue, which is free. */
-async function awaitSlot(context: CrawlContext, request: Request, url: string, robots: Robots): Promise<boolean> {
-  const slot = await slotFor(context, request.crawlId, url, robots, request.slot);
-  const seconds = (slot - context.now()) / 1000;
-  if (seconds > context.tickSeconds) {
-    await context.queues.send(
-      'fetch',
-      [{ ...request, slot }],
-      Math.min(seconds - context.tickSeconds, LONGEST_DELAY_SECONDS),
-    );
-    return false;
-  }
-  if (seconds > 0) await context.sleep(seconds * 1000);
-  return true;
-}
-
-/** From 0 to 1. A page's id is a hash, so pages that fail together come back apart. */
-function jitter(pageId: string): number {
-  return Number.parseInt(pageId.slice(0, 2), 16) / 256;
+/** Storing the raw page is what calls the convert step, so it comes last. */
+async function store(
+  { table, blobs, now }: FetchContext,
+  { crawlId, pageId }: PageRequest,
+  { url, bytes, ...head }: FetchedPage,
+  settle: Settle,
+  requestedUrl: string,
+): Promise<void> {
+  const finalUrl = url === requestedUrl ? undefined : url;
+  if (finalUrl && pageIdOf(finalUrl) !== pageId)
+    await table.putMany([{ ...keyOf(crawlId, 'redirects', pageIdOf(finalUrl)), value: pageId, version: 1 }]);
+  if (await settle({ ...head, finalUrl, state: 'done', endedAt: now() }))
+    await blobs.put(rawBlob(crawlId, pageId), bytes);
 }
 
 async function handleFault(
-  context: CrawlContext,
-  { crawlId, pageId }: Request,
-  page: Item<PageState>,
-  fault: FetchError,
+  context: FetchContext,
+  request: PageRequest,
+  settle: Settle,
+  { fault, host, attempts }: { fault: FetchError; host: string; attempts: number },
 ): Promise<void> {
-  const { table, queues } = context;
-  const attempts = page.value.attempts + 1;
-  const backoff = 2 ** (attempts - 2) * (1 + jitter(pageId));
-  const delay = Math.min(Math.max(backoff, fault.pauseSeconds ?? 0), LONGEST_DELAY_SECONDS);
-  if (fault.pauseSeconds !== undefined)
-    await pauseHost(context, new URL(page.value.url).host, context.now() + delay * 1000);
-
-  if (fault.next === 'retry' && attempts < MOST_ATTEMPTS) {
-    if (await update(table, page, { attempts, claim: undefined }))
-      await queues.send('fetch', [{ type: 'fetch', crawlId, pageId }], delay);
-  } else if (
-    await update(table, page, {
-      attempts,
-      state: fault.next === 'skip' ? 'skipped' : 'failed',
-      reason: fault.message.slice(0, 300),
-    })
-  ) {
-    await queues.send('convert', [{ type: 'read', crawlId, pageId }]);
+  const { crawlId, pageId } = request;
+  const retryAt = context.now() + backoffSeconds(fault, attempts, pageId) * 1000;
+  if (fault.pauseSeconds !== undefined) await pauseHost(context, host, retryAt);
+  if (deservesRetry(fault, attempts)) {
+    // A paused host makes the page wait by itself, and so heeds the time limit.
+    const until = fault.pauseSeconds === undefined ? retryAt : context.now();
+    if (await settle({ attempts })) await sendAgain(context, { ...request, slot: undefined }, until);
+    return;
   }
+  const state = fault.next === 'skip' ? 'skipped' : 'failed';
+  if (await settle({ attempts, state, reason: fault.message.slice(0, 300), endedAt: context.now() }))
+    await context.queues.send('convert', [{ type: 'read', crawlId, pageId }]);
+}
+
+async function sendAgain(context: FetchContext, request: PageRequest, at: number): Promise<void> {
+  const seconds = Math.min(Math.max(0, at - context.now()) / 1000, LONGEST_DELAY_SECONDS);
+  await extendLeases(context, request.crawlId, request.pageId, seconds);
+  await context.queues.send('fetch', [request], seconds);
 }

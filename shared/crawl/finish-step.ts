@@ -1,21 +1,61 @@
-import type { CrawlContext } from './context.ts';
-import { findCrawl, requireCrawl } from './crawl-state.ts';
+import type { WorkContext } from './context.ts';
+import { findCrawl } from './crawl-state.ts';
+import { judgeHealth } from './health.ts';
+import { type Crawl, crawlKey } from './layout.ts';
+import { LONGEST_DELAY_SECONDS } from './ports.ts';
 import { callHook } from './processor.ts';
-import { readRecords } from './records.ts';
-import { update } from './storage.ts';
+import { countRecords, readRecords } from './records.ts';
+import { crawlStatus } from './status.ts';
+import { change, update } from './storage.ts';
+import { rulesOf } from './stored-rules.ts';
 import { tally } from './tally.ts';
 
-/** Takes the final counts, hands the whole list to the processor, and marks the crawl finished, once. */
-export async function finishStep(context: CrawlContext, crawlId: string): Promise<void> {
-  let crawl = (await findCrawl(context, crawlId))?.crawl;
-  if (!crawl || crawl.value.result) return;
+/** As long as a function can run. */
+const CLAIM_MILLISECONDS = 15 * 60_000;
+
+/** Takes the final counts, hands the whole list to the processor, marks the crawl finished, once, and says so. */
+export async function finishStep(context: WorkContext, crawlId: string, askedRun?: number): Promise<void> {
+  const { table, queues, now } = context;
+  const item = (await findCrawl(context, crawlId))?.crawl;
+  // A resume or a retry since the last tick may have opened pages again.
+  if (!item || item.value.isDeleted || (askedRun ?? item.value.run) !== item.value.run) return;
+  const { run, result, isAnnounced, finishing } = item.value;
+  if (result && isAnnounced !== false) return;
+
+  // A duplicate comes back later, in case the worker with the claim dies.
+  if (finishing?.run === run && finishing.until > now())
+    return queues.send('jobs', [{ type: 'finish', crawlId, run }], LONGEST_DELAY_SECONDS);
+  if (!(await update(table, item, { finishing: { run, until: now() + CLAIM_MILLISECONDS } })))
+    return finishStep(context, crawlId, run);
+
+  const amend = (changes: Partial<Crawl>): Promise<Crawl | undefined> =>
+    change<Crawl>(table, crawlKey(crawlId), (crawl) => (crawl?.run === run ? { ...crawl, ...changes } : undefined));
+  try {
+    const finished = result
+      ? item.value
+      : await amend({ result: await conclude(context, item.value), isAnnounced: false });
+    if (finished?.run !== run) return;
+    await context.announce({ type: 'crawl-finished', status: await crawlStatus(context, crawlId) });
+    await amend({ isAnnounced: true, finishing: undefined });
+  } catch (error) {
+    await amend({ finishing: undefined });
+    throw error;
+  }
+}
+
+async function conclude(context: WorkContext, { id: crawlId, previous, retries }: Crawl): Promise<Crawl['result']> {
+  const rules = await rulesOf(context, crawlId);
   const total = await tally(context, crawlId);
-  let records = 0;
-  for await (const _ of readRecords(context, crawlId)) records++;
+  if (rules.key !== undefined) total.records = await countRecords(context, crawlId);
+  const id = retries ? `${crawlId}-finish-${retries}` : `${crawlId}-finish`;
   const hookWarnings = await callHook('onFinish', () =>
-    context.processor?.onFinish?.(readRecords(context, crawlId), { crawlId, id: `${crawlId}-finish` }),
+    context.processor?.onFinish?.(readRecords(context, crawlId), { crawlId, id }),
   );
-  const result = { ...total, records, warnings: [...hookWarnings, ...total.warnings], finishedAt: context.now() };
-  while (!crawl.value.result && !(await update(context.table, crawl, { result })))
-    ({ crawl } = await requireCrawl(context, crawlId));
+  const before = previous === undefined ? undefined : (await findCrawl(context, previous))?.crawl.value.result;
+  return {
+    ...total,
+    ...judgeHealth(total, rules.expect, before),
+    warnings: [...hookWarnings, ...total.warnings],
+    finishedAt: context.now(),
+  };
 }

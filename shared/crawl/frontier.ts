@@ -1,14 +1,12 @@
 import type { Rules, Start } from '../rules/model.ts';
-import { digest, keyOf, pageIdOf, type Visit } from './layout.ts';
-import type { Ports } from './ports.ts';
-import { type Boxed, box } from './storage.ts';
+import { digest, keyOf, pageIdOf, type Visit, type Waiting } from './layout.ts';
+import type { Item, Ports } from './ports.ts';
+import { box } from './storage.ts';
+import { workerCache } from './worker-cache.ts';
 
-/** A waiting visit's sort key is `host depth id`, so that one query gives a host's shallowest pages. */
-export interface Waiting {
-  id: string;
-  url: string;
-  visit: Boxed<Visit>;
-}
+/** Most links on a page are known already. Remembering that saves a billed read, and two hashes. */
+const admittedLinks = workerCache<true>(100_000);
+const LONGEST_REMEMBERED = 400;
 
 /** It starts with the page's id, so that one query finds all the visits of a page. */
 function visitIdOf({ url, purpose, range, place }: Visit): string {
@@ -19,10 +17,23 @@ export function pageIdIn(visitId: string): string {
   return visitId.split('-')[0];
 }
 
-/** Adds the visits that are new to the frontier. Returns whether the depth limit kept any out. */
-export async function admit(ports: Ports, crawlId: string, rules: Rules, visits: Visit[]): Promise<boolean> {
-  const firstSpellings = new Map<string, Visit>();
+/** Adds the visits that are new to the frontier. `from` is the page that led to them. */
+export async function admit(
+  ports: Ports,
+  crawlId: string,
+  rules: Rules,
+  visits: Visit[],
+  from?: string,
+): Promise<{ admitted: number; isCutByDepth: boolean }> {
+  const remembered = admittedLinks(ports);
+  const unknown = new Map<string, Visit>();
   for (const visit of visits) {
+    const { url, purpose, range, place } = visit;
+    const spelling = JSON.stringify([crawlId, url, purpose.as, purpose.with, purpose.isSitemap, range, place]);
+    if (!remembered.has(spelling) && !unknown.has(spelling)) unknown.set(spelling, visit);
+  }
+  const firstSpellings = new Map<string, Visit>();
+  for (const visit of unknown.values()) {
     const id = visitIdOf(visit);
     if (!firstSpellings.has(id)) firstSpellings.set(id, visit);
   }
@@ -30,17 +41,20 @@ export async function admit(ports: Ports, crawlId: string, rules: Rules, visits:
   const seen = await ports.table.getMany(candidates.map(([id]) => keyOf(crawlId, 'seen', id)));
   const unseen = candidates.filter((_, index) => !seen[index]);
   const admitted = unseen.filter(([, visit]) => visit.depth <= rules.limits.depth);
-  const waiting = await Promise.all(
-    admitted.map(async ([id, visit]) => {
-      const sort = `${new URL(visit.url).host} ${String(visit.depth).padStart(9, '0')} ${id}`;
-      const value: Waiting = { id, url: visit.url, visit: await box(ports, crawlId, visit) };
-      return { ...keyOf(crawlId, 'waiting', sort), value, version: 1 };
-    }),
-  );
   // In this order a crash can repeat a visit, which is harmless, but never lose one.
-  await ports.table.putMany(waiting);
+  await ports.table.putMany(await Promise.all(admitted.map(([, visit]) => waitingItem(ports, crawlId, visit, from))));
   await ports.table.putMany(admitted.map(([id]) => ({ ...keyOf(crawlId, 'seen', id), value: true, version: 1 })));
-  return admitted.length < unseen.length;
+  for (const [spelling, { depth, place }] of unknown) {
+    if (depth <= rules.limits.depth && !place && spelling.length < LONGEST_REMEMBERED) remembered.set(spelling, true);
+  }
+  return { admitted: admitted.length, isCutByDepth: admitted.length < unseen.length };
+}
+
+export async function waitingItem(ports: Ports, crawlId: string, visit: Visit, from?: string): Promise<Item<Waiting>> {
+  const id = visitIdOf(visit);
+  const sort = `${new URL(visit.url).host.slice(0, 300)} ${String(visit.depth).padStart(9, '0')} ${id}`;
+  const value = { id, url: visit.url, from, visit: await box(ports, crawlId, visit) };
+  return { ...keyOf(crawlId, 'waiting', sort), value, version: 1 };
 }
 
 export function startVisits({ starts, limits }: Rules): Visit[] {
@@ -65,7 +79,7 @@ export function nextInRange(visit: Visit): Visit[] {
   const { url, to, step } = visit.range;
   const index = visit.range.index + step;
   return (step > 0 ? index <= to : index >= to)
-    ? [{ ...visit, url: numbered(url, index), range: { ...visit.range, index } }]
+    ? [{ ...visit, isRetry: undefined, url: numbered(url, index), range: { ...visit.range, index } }]
     : [];
 }
 

@@ -3,29 +3,75 @@ export interface Blobs {
   /** Storing under `RAW_PREFIX` also puts a `stored` message on the convert queue, as an S3 notification does. */
   put(key: string, bytes: Uint8Array): Promise<void>;
   get(key: string): Promise<Uint8Array | undefined>;
+  /** Stores the blobs `parts`, end to end, as one. All but the last hold at least `LEAST_PART_BYTES`. */
+  join(key: string, parts: string[]): Promise<void>;
+  /** Deletes some or all of the blobs under a prefix that ends in `/`. Returns whether none is left. */
+  deleteSome(folder: string): Promise<boolean>;
 }
+
+export const LEAST_PART_BYTES = 5 * 2 ** 20;
 
 export const RAW_PREFIX = 'raw/';
 export const XML_PREFIX = 'xml/';
 /** Rules, and table values past `MOST_VALUE_BYTES`. */
 export const DATA_PREFIX = 'data/';
+/** What jobs write: exports, diffs and reports. */
+export const OUTPUT_PREFIX = 'output/';
+/** A blob stored here is announced as one under `RAW_PREFIX` is. */
+export const UPLOAD_PREFIX = 'uploads/';
+export const CONVERTED_PREFIX = 'converted/';
 
-export type FetchMessage =
-  { type: 'fetch'; crawlId: string; pageId: string; slot?: number } | { type: 'tick'; crawlId: string; turn: number };
+/** A message that an earlier release queued has only the first three. */
+export interface PageRequest {
+  type: 'fetch';
+  crawlId: string;
+  pageId: string;
+  run?: number;
+  url?: string;
+  /** The page that led here. */
+  from?: string;
+  /** Where the redirects so far have led. */
+  redirect?: { url: string; count: number };
+  /** The host's slot that it waits for. */
+  slot?: number;
+}
+
+export type FetchMessage = PageRequest | { type: 'tick'; crawlId: string; turn: number };
+
+interface Finish {
+  type: 'finish';
+  crawlId: string;
+  run?: number;
+}
 
 export type ConvertMessage =
-  | { type: 'stored'; key: string }
-  | { type: 'read'; crawlId: string; pageId: string }
-  | { type: 'finish'; crawlId: string };
+  { type: 'stored'; key: string; size?: number } | { type: 'read'; crawlId: string; pageId: string } | Finish;
+
+export type JobMessage =
+  | Finish
+  | { type: 'job'; crawlId: string; jobId: string }
+  | { type: 'sweep'; crawlId: string }
+  | { type: 'schedule'; name: string; time: string };
 
 export interface Messages {
   fetch: FetchMessage;
   convert: ConvertMessage;
+  /** Work over a whole crawl. */
+  jobs: JobMessage;
 }
+
+export type Message = Messages[keyof Messages];
+
+export function crawlIdOf(message: Message): string | undefined {
+  if ('crawlId' in message) return message.crawlId;
+  return message.type === 'stored' && message.key.startsWith(RAW_PREFIX) ? message.key.split('/')[1] : undefined;
+}
+
+export const LONGEST_DELAY_SECONDS = 900;
 
 /** Delivery is at least once, in any order. */
 export interface Queues {
-  /** Any number of messages. A delay may be rounded up to whole seconds, and is at most 900. */
+  /** Any number of messages. A delay may be rounded up to whole seconds, and is at most `LONGEST_DELAY_SECONDS`. */
   send<Name extends keyof Messages>(queue: Name, messages: Messages[Name][], delaySeconds?: number): Promise<void>;
 }
 

@@ -13,6 +13,16 @@ export interface Processor {
 }
 
 const MOST_ATTEMPTS = 3;
+const HOOKS = ['onRecord', 'onPage', 'onFinish'] as const;
+
+/** A module's hooks are its named exports, or those of its default export. */
+export function processorIn(module: Processor & { default?: Processor }): Processor {
+  const processor = [module, module.default].find((candidate) =>
+    HOOKS.some((hook) => typeof candidate?.[hook] === 'function'),
+  );
+  if (!processor) throw new Error(`it has no hooks. Export at least one of ${HOOKS.join(', ')}.`);
+  return processor;
+}
 
 /** Calls a hook until it succeeds. Returns a warning if it never does: the records are stored all the same. */
 export async function callHook(name: keyof Processor, call: () => unknown): Promise<string[]> {
@@ -22,7 +32,7 @@ export async function callHook(name: keyof Processor, call: () => unknown): Prom
       return [];
     } catch (error) {
       if (attempt === MOST_ATTEMPTS)
-        return [`The processor's ${name} failed: ${error instanceof Error ? error.message : error}`];
+        return [`The processor's ${name} failed: ${error instanceof Error ? error.message : error}`.slice(0, 1000)];
     }
   }
 }

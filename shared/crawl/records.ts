@@ -1,8 +1,8 @@
-import type { Fields, Rules } from '../rules/model.ts';
+import type { Fields, Json, Rules } from '../rules/model.ts';
 import { requireCrawl } from './crawl-state.ts';
-import { digest, keyOf, partitionOf } from './layout.ts';
-import type { Ports } from './ports.ts';
-import { type Boxed, box, scan, unbox } from './storage.ts';
+import { type Boxed, digest, keyOf, partitionOf } from './layout.ts';
+import type { Key, Ports } from './ports.ts';
+import { box, scan, unbox } from './storage.ts';
 
 // A record's sort key is `identity place`. Records of one identity are neighbours, and merge as they are read.
 // Both halves come from the record and its page alone, so storing one twice changes nothing.
@@ -19,6 +19,17 @@ export function placeOf(prefix: string, index: number): string {
   return `${prefix}.${String(index).padStart(7, '0')}`.slice(-300);
 }
 
+export function recordKey(crawlId: string, rules: Rules, record: Fields, place: string): Key {
+  const key = keyValueOf(rules, record);
+  const identity = key === undefined ? `~${place}` : `${sortable(String(key))}!${digest(key)}`;
+  return keyOf(crawlId, 'records', `${identity} ${place}`);
+}
+
+export function keyValueOf(rules: Rules, record: Fields): Json | undefined {
+  const key = rules.key === undefined ? undefined : record[rules.key];
+  return key === null || key === '' ? undefined : key;
+}
+
 export async function storeRecords(
   ports: Ports,
   crawlId: string,
@@ -26,16 +37,11 @@ export async function storeRecords(
   records: Fields[],
   prefix: string,
 ): Promise<void> {
-  const items = records.map(async (record, index) => {
-    const key = rules.key === undefined ? null : (record[rules.key] ?? null);
-    const place = placeOf(prefix, index);
-    const identity = key === null || key === '' ? `~${place}` : `${sortable(String(key))}!${digest(key)}`;
-    return {
-      ...keyOf(crawlId, 'records', `${identity} ${place}`),
-      value: await box(ports, crawlId, record),
-      version: 1,
-    };
-  });
+  const items = records.map(async (record, index) => ({
+    ...recordKey(crawlId, rules, record, placeOf(prefix, index)),
+    value: await box(ports, crawlId, record),
+    version: 1,
+  }));
   await ports.table.putMany(await Promise.all(items));
 }
 
@@ -43,36 +49,39 @@ export async function* readRecords(ports: Ports, crawlId: string): AsyncGenerato
   for await (const { record } of mergedRecords(ports, crawlId)) yield record;
 }
 
-export async function readRecordPage(
-  ports: Ports,
-  crawlId: string,
-  { cursor, limit }: { cursor?: string; limit: number },
-): Promise<{ items: Fields[]; cursor: string | undefined }> {
-  const after = cursor && Buffer.from(cursor, 'base64url').toString('latin1').slice(0, 900);
-  const items: Fields[] = [];
+export async function countRecords({ table }: Ports, crawlId: string): Promise<number> {
+  let count = 0;
   let last = '';
-  for await (const { record, sort } of mergedRecords(ports, crawlId, after || undefined)) {
-    if (items.length === limit) return { items, cursor: Buffer.from(last).toString('base64url') };
-    items.push(record);
-    last = sort;
+  for await (const { sort } of scan(table, partitionOf(crawlId, 'records'))) {
+    if (identityIn(sort) !== last) count++;
+    last = identityIn(sort);
   }
-  return { items, cursor: undefined };
+  return count;
 }
 
-async function* mergedRecords(
-  ports: Ports,
-  crawlId: string,
-  after?: string,
-): AsyncGenerator<{ record: Fields; sort: string }> {
+export interface MergedRecord {
+  record: Fields;
+  /** The same in every crawl by the same key. Records come in its order. */
+  identity: string;
+}
+
+/** With `after`, the records whose identity is past that one. */
+export async function* mergedRecords(ports: Ports, crawlId: string, after?: string): AsyncGenerator<MergedRecord> {
   await requireCrawl(ports, crawlId);
-  let current: { record: Fields; sort: string } | undefined;
-  for await (const { sort, value } of scan<Boxed<Fields>>(ports.table, partitionOf(crawlId, 'records'), { after })) {
-    const record = await unbox(ports, value);
-    const isSame = current?.sort.split(' ')[0] === sort.split(' ')[0];
-    if (current && !isSame) yield current;
-    current = { record: current && isSame ? merge(current.record, record) : record, sort };
+  let current: MergedRecord | undefined;
+  // No place has a character past the tilde.
+  const range = { after: after === undefined ? undefined : `${after} \x7f` };
+  for await (const { sort, value } of scan<Boxed<Fields>>(ports.table, partitionOf(crawlId, 'records'), range)) {
+    const record = 'inline' in value ? value.inline : await unbox<Fields>(ports, value);
+    const identity = identityIn(sort);
+    if (current && current.identity !== identity) yield current;
+    current = { record: current?.identity === identity ? merge(current.record, record) : record, identity };
   }
   if (current) yield current;
+}
+
+export function identityIn(sort: string): string {
+  return sort.split(' ', 1)[0];
 }
 
 /** The first value that is not null wins. */

@@ -1,10 +1,7 @@
-import { valueBlob } from './layout.ts';
-import { type Item, MOST_VALUE_BYTES, type Ports, type Range, type Table } from './ports.ts';
+import { type Boxed, valueBlob } from './layout.ts';
+import { type Item, type Key, MOST_VALUE_BYTES, type Ports, type Range, type Table } from './ports.ts';
 
 const ITEMS_A_QUERY = 500;
-
-/** A value of any size, as the table holds it. */
-export type Boxed<Value> = { inline: Value } | { blob: string };
 
 export async function box<Value>({ blobs }: Ports, crawlId: string, value: Value): Promise<Boxed<Value>> {
   const json = JSON.stringify(value);
@@ -49,4 +46,18 @@ export async function update<Value>(
 ): Promise<Item<Value> | undefined> {
   const changed = { ...item, value: { ...item.value, ...changes }, version: item.version + 1 };
   return (await table.putIf(changed, item.version)) ? changed : undefined;
+}
+
+/** Applies `changed` to an item's latest value, again if another writer came between. Returns the value that stands. */
+export async function change<Value>(
+  table: Table,
+  key: Key,
+  changed: (value: Value | undefined) => Value | undefined,
+): Promise<Value | undefined> {
+  for (;;) {
+    const item = await table.get<Value>(key);
+    const value = changed(item?.value);
+    if (value === undefined) return item?.value;
+    if (await table.putIf({ ...key, value, version: (item?.version ?? 0) + 1 }, item?.version)) return value;
+  }
 }

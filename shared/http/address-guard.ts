@@ -3,6 +3,8 @@ import { BlockList, isIP, type LookupFunction } from 'node:net';
 
 export type Resolve = (host: string) => Promise<{ address: string; family: number }[]>;
 
+export const systemResolve: Resolve = (host) => systemLookup(host, { all: true });
+
 const NOT_PUBLIC = new BlockList();
 for (const range of `0.0.0.0/8 10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 192.0.0.0/24
   192.168.0.0/16 198.18.0.0/15 224.0.0.0/3 ::/96 64:ff9b::/96 64:ff9b:1::/48 2002::/16 fc00::/7 fe80::/9 ff00::/8`.split(
@@ -24,10 +26,7 @@ export function isPrivateAddress(address: string): boolean {
 }
 
 /** A DNS lookup for sockets. Judging the very addresses that are dialled leaves no gap for a second answer. */
-export function guardedLookup(
-  allowsPrivateHost: (host: string) => boolean,
-  resolve: Resolve = (host) => systemLookup(host, { all: true }),
-): LookupFunction {
+export function guardedLookup(allowsPrivateHost: (host: string) => boolean, resolve: Resolve): LookupFunction {
   return (host, options, callback) => {
     resolve(host).then(
       (found) => {

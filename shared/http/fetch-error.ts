@@ -24,6 +24,12 @@ export class StatusError extends FetchError {
   }
 }
 
+export const MOST_REDIRECTS = 20;
+
+export function tooManyRedirects(): FetchError {
+  return new FetchError('fail', `more than ${MOST_REDIRECTS} redirects`);
+}
+
 const PASSING_FAULTS: Record<string, string> = {
   ECONNREFUSED: 'connection refused',
   ECONNRESET: 'connection reset',
@@ -32,14 +38,15 @@ const PASSING_FAULTS: Record<string, string> = {
   UND_ERR_RES_CONTENT_LENGTH_MISMATCH: 'connection closed early',
   UND_ERR_CONNECT_TIMEOUT: 'connection timed out',
   ETIMEDOUT: 'connection timed out',
+  EHOSTUNREACH: 'host unreachable',
+  ENETUNREACH: 'network unreachable',
   EAI_AGAIN: 'DNS did not answer',
 };
 
 export function asFetchError(error: unknown): FetchError {
   if (error instanceof FetchError) return error;
   if (error instanceof PrivateAddressError) return new FetchError('skip', error.message);
-  const { code = '', name, message } = error as NodeJS.ErrnoException;
-  if (name === 'TimeoutError') return new FetchError('retry', 'the response took too long');
+  const { code = '', message } = error as NodeJS.ErrnoException;
   if (code in PASSING_FAULTS) return new FetchError('retry', PASSING_FAULTS[code]);
   return new FetchError('fail', code === 'ENOTFOUND' ? 'host not found' : message);
 }

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
-import { startCrawl } from '../crawl/control.ts';
 import { readRecords } from '../crawl/records.ts';
+import { startCrawl } from '../crawl/start.ts';
 import type { CrawlStatus } from '../crawl/status.ts';
 import type { Fields, Rules } from '../rules/model.ts';
+import { checkSecrets } from './environment.ts';
 import { DEFAULT_DATA_DIR, openLocalPorts } from './ports.ts';
 import { type RunOptions, runCrawl } from './runner.ts';
 
@@ -18,6 +19,7 @@ export interface CrawlResult extends Omit<CrawlStatus, 'records'> {
 
 /** Runs a crawl on this machine, until it is finished or stopped. */
 export async function crawl(rules: Rules, options: CrawlOptions = {}): Promise<CrawlResult> {
+  checkSecrets(rules);
   const folder = resolve(options.dataDir ?? DEFAULT_DATA_DIR);
   const ports = openLocalPorts(folder);
   try {

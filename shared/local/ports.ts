@@ -9,7 +9,6 @@ export const DEFAULT_DATA_DIR = '.xmlcrawl';
 
 export interface LocalPorts extends Ports {
   queues: LocalQueues;
-  take: LocalQueues['take'];
   now(): number;
   close(): Promise<void>;
 }
@@ -24,5 +23,5 @@ export function openLocalPorts(folder: string): LocalPorts {
   }
   const queues = localQueues();
   const table = openLocalTable(join(folder, 'table.mdb'));
-  return { table, queues, blobs: localBlobs(folder, queues), take: queues.take, now: Date.now, close: table.close };
+  return { table, queues, blobs: localBlobs(folder, queues), now: Date.now, close: table.close };
 }

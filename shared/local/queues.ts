@@ -6,20 +6,26 @@ export interface LocalQueues extends Queues {
     queue: Name,
     accepts?: (message: Messages[Name]) => boolean,
   ): Messages[Name] | undefined;
+  /** Called whenever messages fall due. */
+  onDue?(): void;
 }
 
 /** Queues in memory. Losing them loses nothing: the frontier is in the table, and a resume queues it again. */
 export function localQueues(): LocalQueues {
-  const queues: { [Name in keyof Messages]: { message: Messages[Name]; due: number }[] } = { fetch: [], convert: [] };
-  return {
+  const due: { [Name in keyof Messages]: Messages[Name][] } = { fetch: [], convert: [], jobs: [] };
+  const queues: LocalQueues = {
     async send(queue, messages, delaySeconds = 0) {
-      const due = Date.now() + delaySeconds * 1000;
-      for (const message of messages) queues[queue].push({ message, due });
+      const deliver = (): void => {
+        for (const message of messages) due[queue].push(message);
+        queues.onDue?.();
+      };
+      if (delaySeconds > 0) setTimeout(deliver, Math.ceil(delaySeconds * 1000)).unref();
+      else deliver();
     },
     take(queue, accepts = () => true) {
-      const now = Date.now();
-      const index = queues[queue].findIndex(({ message, due }) => due <= now && accepts(message));
-      return index < 0 ? undefined : queues[queue].splice(index, 1)[0].message;
+      const index = due[queue].findIndex(accepts);
+      return index < 0 ? undefined : due[queue].splice(index, 1)[0];
     },
   };
+  return queues;
 }

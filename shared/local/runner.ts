@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CrawlContext } from '../crawl/context.ts';
 import { stopCrawl } from '../crawl/control.ts';
 import { findCrawl } from '../crawl/crawl-state.ts';
+import { deleteAll } from '../crawl/delete.ts';
+import { CrawlRefusedError } from '../crawl/errors.ts';
+import type { CrawlEvent } from '../crawl/events.ts';
+import { finishStep } from '../crawl/finish-step.ts';
 import type { Processor } from '../crawl/processor.ts';
 import { type CrawlStatus, crawlStatus } from '../crawl/status.ts';
-import { handleConvert, handleFetch } from '../crawl/steps.ts';
-import { rulesOf } from '../crawl/stored-rules.ts';
-import { createFetcher } from '../http/fetch-page.ts';
-import type { Rules } from '../rules/model.ts';
 import type { LocalPorts } from './ports.ts';
+import { startWorkers } from './workers.ts';
 
 export interface RunOptions {
   /** Requests at once, over all hosts. */
@@ -16,66 +16,60 @@ export interface RunOptions {
   processor?: Processor;
   /** Aborting stops the crawl so that it can be resumed. */
   signal?: AbortSignal;
+  /** Its counts are a hint; those of the result are exact. */
   onProgress?(status: CrawlStatus): void;
 }
 
-const TICK_SECONDS = 0.02;
-const IDLE_MILLISECONDS = 5;
-const PROGRESS_MILLISECONDS = 500;
+const WATCH_MILLISECONDS = 10;
+const PROGRESS_MILLISECONDS = 250;
+/** Counting a large crawl takes time, so it gets this part of it at most. Events keep the counts moving in between. */
+const COUNTING_SHARE = 1 / 100;
 
-/** Does on one machine what Lambda and its triggers do on AWS, until the crawl is finished or stopped. */
+/** Works on one crawl until it is finished or stopped. */
 export async function runCrawl(ports: LocalPorts, id: string, options: RunOptions): Promise<CrawlStatus> {
-  const { concurrency = 16, processor, signal, onProgress } = options;
-  const named = namedHosts(await rulesOf(ports, id));
-  const fetcher = createFetcher({ allowsPrivateHost: (host) => named.has(host) });
-  const context: CrawlContext = { ...ports, sleep, fetchPage: fetcher.fetchPage, tickSeconds: TICK_SECONDS, processor };
-  let isOver = false;
+  const { concurrency, processor, signal, onProgress } = options;
+  const failures: unknown[] = [];
+  let progress: CrawlStatus | undefined;
+  const stopWorkers = startWorkers(ports, {
+    concurrency,
+    processor,
+    announce: (event) => progress && advance(progress, event),
+    handleJob: async (context, message) =>
+      message.type === 'finish' ? finishStep(context, message.crawlId, message.run) : undefined,
+    onFailure: (error) => failures.push(error),
+  });
 
-  async function work<Message>(
-    take: () => Message | undefined,
-    handle: (context: CrawlContext, message: Message) => Promise<void>,
-  ): Promise<void> {
-    while (!isOver) {
-      const message = take();
-      await (message ? handle(context, message) : sleep(IDLE_MILLISECONDS));
-    }
-  }
-
-  async function watch(): Promise<void> {
-    for (let nextReport = Date.now() + PROGRESS_MILLISECONDS; !isOver; await sleep(IDLE_MILLISECONDS * 4)) {
+  try {
+    let nextCount = 0;
+    for (let nextReport = Date.now() + PROGRESS_MILLISECONDS; failures.length === 0; await sleep(WATCH_MILLISECONDS)) {
       if (signal?.aborted) await stopCrawl(ports, id);
       const state = await findCrawl(ports, id);
-      if (!state || state.isStopped || state.crawl.value.result) return;
+      if (!state || state.isStopped || state.crawl.value.result) break;
       if (!onProgress || Date.now() < nextReport) continue;
-      const began = Date.now();
-      onProgress(await crawlStatus(ports, id));
-      // Counting a large crawl takes time, so it gets a fiftieth of it at most.
-      nextReport = Date.now() + Math.max(PROGRESS_MILLISECONDS, (Date.now() - began) * 50);
+      if (!progress || Date.now() >= nextCount) {
+        const began = Date.now();
+        progress = await crawlStatus(ports, id);
+        nextCount = Date.now() + (Date.now() - began) / COUNTING_SHARE;
+      }
+      onProgress(structuredClone(progress));
+      nextReport = Date.now() + PROGRESS_MILLISECONDS;
     }
-  }
-
-  const loops = [
-    watch(),
-    // Ticks have a loop of their own, so that slow pages cannot hold them up.
-    work(() => ports.take('fetch', ({ type }) => type === 'tick'), handleFetch),
-    // One loop converts: that work is all CPU, and a processor's calls then never overlap.
-    work(() => ports.take('convert'), handleConvert),
-    ...Array.from({ length: concurrency }, () =>
-      work(() => ports.take('fetch', ({ type }) => type === 'fetch'), handleFetch),
-    ),
-  ];
-  try {
-    await Promise.race(loops);
   } finally {
-    isOver = true;
-    await Promise.allSettled(loops);
-    await fetcher.close();
+    await stopWorkers();
   }
+  const crawl = (await findCrawl(ports, id))?.crawl.value;
+  if (!crawl || crawl.isDeleted) {
+    // The last steps may have written after the other process swept.
+    await deleteAll(ports, id);
+    throw new CrawlRefusedError(`Crawl ${id} was deleted while it ran.`);
+  }
+  if (failures.length > 0) throw failures[0];
   return crawlStatus(ports, id);
 }
 
-/** A rule may reach private addresses only on the hosts that it names itself. */
-function namedHosts(rules: Rules): Set<string> {
-  const urls = [...rules.starts.map(({ url }) => url), ...rules.hosts.map((host) => `http://${host}`)];
-  return new Set(urls.flatMap((url) => URL.parse(url)?.hostname ?? []));
+function advance(status: CrawlStatus, event: CrawlEvent): void {
+  if (event.type !== 'page-done') return;
+  status.pages[event.state]++;
+  status.pages.open = Math.max(0, status.pages.open + event.admitted - 1);
+  status.records += event.records;
 }

@@ -11,7 +11,7 @@ interface Layout {
   tail: string;
 }
 
-const LAYOUTS: Record<Format, Layout> = {
+export const LAYOUTS: Record<Format, Layout> = {
   jsonl: { head: () => '', row: (record) => `${JSON.stringify(record)}\n`, tail: '' },
   json: {
     head: () => '[',

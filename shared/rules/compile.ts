@@ -16,7 +16,9 @@ import {
   type Start,
   type UrlFilter,
 } from './model.ts';
+import { compileRequests } from './requests.ts';
 import type { Path } from './rule-error.ts';
+import { compileSchedule } from './schedule.ts';
 import type {
   FieldsDefinition,
   LinkDefinition,
@@ -56,6 +58,13 @@ export class RulesCompiler {
       );
     });
     const hosts = [...starts.map(({ url }) => URL.parse(url.replaceAll('{i}', '1'))?.host ?? ''), ...listed];
+    const { robots, incremental, expect, schedule } = definition;
+    const counted = [...new Set([...pages.values()].flatMap(({ fields }) => countedNames(fields)))];
+    for (const field of Object.keys(expect?.filled ?? {})) {
+      if (!counted.includes(field))
+        this.#fail(['expect', 'filled', field], `names no field; choose one of ${counted.join(', ')}`);
+    }
+    const fail = this.#fail.bind(this);
     const named = { name, ...definition };
     return {
       name: named.name,
@@ -68,6 +77,15 @@ export class RulesCompiler {
       hosts,
       filter: this.#filter(definition, []),
       pages,
+      robots,
+      requests: compileRequests(
+        definition,
+        starts.map(({ url }) => url),
+        fail,
+      ),
+      incremental,
+      expect,
+      schedule: schedule && compileSchedule(schedule, fail),
     };
   }
 
@@ -207,6 +225,14 @@ export class RulesCompiler {
 
 export function isWebAddress(template: string): boolean {
   return /^https?:$/.test(URL.parse(template.replaceAll('{i}', '1'))?.protocol ?? '');
+}
+
+/** The names under which fields are counted: an object's own fields as `offer.price`. */
+function countedNames(fields: Field[]): string[] {
+  return fields.flatMap(({ name, recipes }) => [
+    name,
+    ...recipes.flatMap((recipe) => countedNames(recipe.fields ?? [])).map((inner) => `${name}.${inner}`),
+  ]);
 }
 
 function eachOf<Entry>(value: Entry | Entry[], path: Path): [Entry, Path][] {

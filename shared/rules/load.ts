@@ -1,4 +1,4 @@
-import { readFile, stat } from 'node:fs/promises';
+import { readFileSync, statSync } from 'node:fs';
 import { parse as parsePath } from 'node:path';
 import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { decodeText } from '../markup/charset.ts';
@@ -19,9 +19,14 @@ const PASTING_FAULTS: [RegExp, string][] = [
 ];
 
 export async function loadRules(file: string): Promise<Rules> {
+  return readRules(file);
+}
+
+/** For where nothing can be awaited, as in a CDK construct. */
+export function readRules(file: string): Rules {
   let bytes: Buffer | undefined;
   try {
-    if ((await stat(file)).size <= MOST_BYTES) bytes = await readFile(file);
+    if (statSync(file).size <= MOST_BYTES) bytes = readFileSync(file);
   } catch (error) {
     throw new RuleError(file, [
       { message: `cannot be read (${(error as NodeJS.ErrnoException).code}); check the path` },

@@ -86,6 +86,42 @@ export interface PageType {
   follow: LinkRule[];
 }
 
+/** A header's value is `text`, or the secret of that name, in the form of `scheme` if it has one. */
+export interface Header {
+  name: string;
+  text?: string;
+  secret?: string;
+  scheme?: 'basic' | 'bearer';
+  user?: string;
+  /** Where it is sent. Without these, everywhere. */
+  origins?: string[];
+}
+
+export interface ProxyRule {
+  origin: string;
+  user: string;
+  /** The name of its password. */
+  secret?: string;
+}
+
+export interface RequestRules {
+  headers: Header[];
+  proxy?: ProxyRule;
+}
+
+export interface Expectations {
+  /** The least number of records. */
+  records?: number;
+  /** For each field, the least share of items that fill it. */
+  filled?: Record<string, number>;
+}
+
+export interface Schedule {
+  /** As EventBridge Scheduler takes it. */
+  expression: string;
+  timeZone: string;
+}
+
 export const DEFAULT_RATE = 2;
 export const DEFAULT_LIMITS = { pages: 10_000, depth: 1000, minutes: 1440 };
 
@@ -105,4 +141,11 @@ export interface Rules {
   /** For followed links and a sitemap's pages. */
   filter: UrlFilter;
   pages: Map<string, PageType>;
+  /** Only `false` sets robots.txt aside. */
+  robots?: boolean;
+  requests?: RequestRules;
+  /** Whether to reuse the pages of the last crawl of this name that have not changed. */
+  incremental?: boolean;
+  expect?: Expectations;
+  schedule?: Schedule;
 }

@@ -67,6 +67,13 @@ const start = orString(
     .partial(),
 );
 
+const secret = z.strictObject({
+  secret: z.string().regex(/^[A-Za-z_]\w*$/, 'expected a name of letters, digits and underscores'),
+  origins: z.array(z.string()).min(1).optional(),
+});
+/** A bare string passes here, so that the compiler can say why it will not do. */
+const password = orString(secret);
+
 export const rulesSchema = z
   .strictObject({
     $schema: z.string(),
@@ -77,6 +84,18 @@ export const rulesSchema = z
     hosts: z.array(z.string()),
     locale,
     ...filter,
+    robots: z.boolean(),
+    headers: z.record(z.string(), z.union([z.string(), z.number(), secret])),
+    auth: z.strictObject({ user: z.string(), password, bearer: password }).partial(),
+    proxy: orString(z.strictObject({ url: z.string(), user: z.string().optional(), password: password.optional() })),
+    incremental: z.boolean(),
+    expect: z
+      .strictObject({
+        records: z.int().min(0),
+        filled: z.record(z.string(), z.number().min(0).max(1, 'expected a share from 0 to 1, such as 0.9')),
+      })
+      .partial(),
+    schedule: z.strictObject({ cron: z.string(), rate: z.string(), timeZone: z.string() }).partial(),
   })
   .partial()
   .extend({ start: oneOrMore(start), pages: z.record(z.string(), pageType) });
@@ -85,6 +104,7 @@ export type RulesDefinition = z.infer<typeof rulesSchema>;
 export type PageTypeDefinition = z.infer<typeof pageType>;
 export type StartDefinition = z.infer<typeof start>;
 export type SourceDefinition = z.infer<typeof source>;
+export type SecretDefinition = z.infer<typeof secret>;
 export type LinkDefinition = z.infer<typeof link>;
 
 export function jsonSchema(): object {

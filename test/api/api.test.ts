@@ -1,24 +1,27 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { Validator } from '@seriousme/openapi-schema-validator';
+import { expect, test } from 'vitest';
 import { createApi } from '../../shared/api/api.ts';
+import { handleJob } from '../../shared/api/jobs/handle-job.ts';
+import { JOB, STATUS } from '../../shared/api/schemas.ts';
 import { storeRecords } from '../../shared/crawl/records.ts';
-import { openLocalPorts } from '../../shared/local/ports.ts';
 import { defineRules } from '../../shared/rules/load.ts';
 import type { Loose } from '../aws/support/template.ts';
+import { openFolder } from '../support/local-crawl.ts';
 
 // Nothing reads the queues here, so nothing is fetched.
 const RULES = { start: 'https://shop.example/', pages: { page: { fields: { title: 'h1' } } } };
 
 function open() {
-  const folder = mkdtempSync(join(tmpdir(), 'xmlcrawl-api-'));
-  const ports = openLocalPorts(folder);
-  onTestFinished(() => ports.close().then(() => rmSync(folder, { recursive: true })));
+  const ports = openFolder();
   const errors: Error[] = [];
   const api = createApi(ports, (error) => errors.push(error));
-  async function call(method: string, path: string, body?: unknown) {
-    const response = await api.request(path, { method, body: typeof body === 'string' ? body : JSON.stringify(body) });
+  async function call(method: string, path: string, body?: unknown, headers = {}) {
+    const response = await api.request(path, {
+      method,
+      headers,
+      body: typeof body === 'string' ? body : JSON.stringify(body),
+    });
     return { status: response.status, headers: response.headers, body: (await response.json()) as Loose };
   }
   async function pagesOf(path: string): Promise<Loose[][]> {
@@ -30,19 +33,20 @@ function open() {
     }
     return pages;
   }
-  return { ports, errors, call, pagesOf };
+  return { api, ports, errors, call, pagesOf };
 }
 
 test.each([
   ['an object', RULES],
   ['JSON text', JSON.stringify(RULES)],
+  ['XML text', readFileSync('examples/topics.xml', 'utf8')],
   ['YAML text', 'start: https://shop.example/\npages: { page: { fields: { title: h1 } } }'],
 ])('a crawl starts from rules given as %s', async (_, rules) => {
   const { call, ports } = open();
   const { status, headers, body } = await call('POST', '/crawls', { rules, name: 'shop' });
   expect([status, body.name, body.state]).toEqual([201, 'shop', 'running']);
-  expect((await call('GET', headers.get('location') as string)).body).toEqual(body);
-  expect(ports.take('fetch')).toMatchObject({ type: 'tick', crawlId: body.id });
+  expect((await call('GET', headers.get('location') as string)).body).toEqual(STATUS.parse(body));
+  expect(ports.queues.take('fetch')).toMatchObject({ type: 'tick', crawlId: body.id });
 });
 
 test.each([
@@ -60,6 +64,13 @@ test.each([
   ['GET /crawls/a/records', undefined, 404, undefined, 'no crawl a'],
   ['POST /crawls/all/stop', undefined, 404, undefined, 'no crawl all'],
   ['POST /crawls/a/resume', undefined, 404, undefined, 'no crawl a'],
+  ['POST /crawls', { name: 'shop' }, 400, 'name', 'no deployed rule shop'],
+  ['POST /crawls', { rules: RULES, options: { rate: -1 } }, 400, 'options.rate', 'rate'],
+  ['POST /crawls', { rules: RULES, options: { key: 'isbn' } }, 400, 'rules', 'one of title'],
+  ['POST /crawls/a/export', { format: 'xlsx' }, 400, 'format', 'jsonl'],
+  ['POST /crawls/a/reextract', { rules: RULES }, 404, undefined, 'no crawl a'],
+  ['DELETE /crawls/..%2F..', undefined, 404, undefined, 'no crawl'],
+  ['GET /jobs/a', undefined, 404, 'id', 'no job a'],
   ['GET /other', undefined, 404, undefined, 'no route'],
 ])('%s with %j is a problem of status %d', async (route, body, status, field, detail) => {
   const { call, ports } = open();
@@ -68,7 +79,7 @@ test.each([
   expect([answer.status, answer.body.status, answer.body.field]).toEqual([status, status, field]);
   expect(answer.body.detail).toContain(detail);
   expect(answer.headers.get('content-type')).toBe('application/problem+json');
-  expect(ports.take('fetch')).toBeUndefined();
+  expect(ports.queues.take('fetch')).toBeUndefined();
 });
 
 test("a server's fault is logged, and kept from the caller", async () => {
@@ -95,4 +106,44 @@ test('large records come in shorter pages, and none is lost', async () => {
   await storeRecords(ports, id, defineRules(RULES), records, 'page');
   const pages = await pagesOf(`/crawls/${id}/records?limit=100`);
   expect(pages.map((page) => page.map(({ n }) => n))).toEqual([[1, 2], [3, 4], [5]]);
+});
+
+test('an idempotency key starts one crawl, even in a race, and is refused for other rules', async () => {
+  const { call } = open();
+  const start = (rules: object) => call('POST', '/crawls', { rules }, { 'Idempotency-Key': 'k' });
+  const answers = await Promise.all([start(RULES), start(RULES)]);
+  const { items } = (await call('GET', '/crawls')).body;
+  expect([items.length, ...answers.map(({ body }) => body.id)]).toEqual([1, items[0].id, items[0].id]);
+  expect((await start({ ...RULES, rate: 1 })).body).toMatchObject({
+    status: 409,
+    detail: expect.stringContaining('other rules'),
+  });
+});
+
+test('a job that runs out of time goes on from its cursor, also when each of its messages comes twice', async () => {
+  const { api, call, ports } = open();
+  const { id } = (await call('POST', '/crawls', { rules: RULES })).body;
+  const records = ['a', 'b', 'c'].map((title) => ({ title }));
+  await storeRecords(ports, id, defineRules(RULES), records, 'page');
+  const job = JOB.parse((await call('POST', `/crawls/${id}/export`, { format: 'json' })).body);
+  let hours = 0;
+  const slow = { ...ports, now: () => hours++ * 3_600_000, announce() {} };
+  let slices = 0;
+  for (let message = ports.queues.take('jobs'); message; message = ports.queues.take('jobs'), slices++)
+    await Promise.all([handleJob(slow, message), handleJob(slow, message)]);
+  const { result } = JOB.parse((await call('GET', `/jobs/${job.id}`)).body);
+  expect([slices, await (await api.request(result.url)).json()]).toEqual([4, records]);
+});
+
+test('a page id cannot name another file', async () => {
+  const { call } = open();
+  const { id } = (await call('POST', '/crawls', { rules: RULES })).body;
+  expect((await call('GET', `/crawls/${id}/pages/..%2F..%2Ftable.mdb/raw`)).body).toMatchObject({
+    status: 404,
+    field: 'page',
+  });
+});
+
+test('the OpenAPI document is valid', async () => {
+  expect(await new Validator().validate((await open().call('GET', '/openapi.json')).body)).toEqual({ valid: true });
 });

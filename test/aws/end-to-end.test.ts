@@ -6,13 +6,15 @@ import { ListObjectsV2Command } from '@aws-sdk/client-s3';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { serveDemoShop } from '../../examples/demo-shop.ts';
+import { pageIdOf } from '../../shared/crawl/layout.ts';
 import { crawl } from '../../shared/local/crawl.ts';
 import { parseRules } from '../../shared/rules/load.ts';
+import { seededRandom } from '../crawl/simulation/world.ts';
 import { serveSite } from '../support/site.ts';
 import { type Deployment, deploy } from './support/deploy.ts';
-import { type Assembly, type Loose, synthesize } from './support/template.ts';
+import { type Assembly, synthesize } from './support/template.ts';
+import { finished, PATIENCE, start } from './support/waiting.ts';
 
-const PATIENCE = { timeout: 100_000, interval: 200 };
 /** Longer than a tick, so that a crawl which was not stopped would have gone on. */
 const QUIET_MILLISECONDS = 2500;
 
@@ -23,24 +25,15 @@ beforeAll(async () => {
   assembly = await synthesize({ privateHosts: '127.0.0.1' });
   aws = await deploy(assembly);
 });
-afterEach(() => expect(aws.faults.splice(0)).toEqual([]));
+afterEach(() => {
+  aws.gate.interfere = undefined;
+  aws.delivery.copies = () => 1;
+  expect(aws.faults.splice(0)).toEqual([]);
+});
 afterAll(async () => {
   await aws?.close();
   await assembly?.remove();
 });
-
-async function start(rules: string | object): Promise<string> {
-  const answer = await aws.call('POST', '/crawls', { rules });
-  expect(answer, aws.logs.join('')).toMatchObject({ status: 201, body: { state: 'running' } });
-  return answer.body.id;
-}
-
-async function finished(id: string): Promise<Loose> {
-  const status = async () => (await aws.call('GET', `/crawls/${id}`)).body;
-  await vi.waitUntil(async () => aws.faults.length > 0 || (await status()).state === 'finished', PATIENCE);
-  expect(aws.faults).toEqual([]);
-  return status();
-}
 
 async function recordsOf(id: string): Promise<unknown[]> {
   const records: unknown[] = [];
@@ -55,7 +48,7 @@ async function recordsOf(id: string): Promise<unknown[]> {
 async function expectSameAsLocal(id: string, text: string, count: number): Promise<void> {
   const dataDir = await mkdtemp(join(tmpdir(), 'xmlcrawl-'));
   onTestFinished(() => rm(dataDir, { recursive: true }));
-  const status = await finished(id);
+  const status = await finished(aws, id);
   const local = await crawl({ ...parseRules(text, { name: 'inline' }), rate: 0 }, { dataDir });
   expect(status).toMatchObject({ outcome: 'complete', records: count, pages: local.pages });
   // As text, so that the order of fields counts.
@@ -79,20 +72,22 @@ test('the demo shop gives the same records as a local run, and each page is stor
   const shop = await serveDemoShop();
   onTestFinished(shop.close);
   const text = (await readFile('examples/shop.yaml', 'utf8')).replaceAll('https://shop.example', shop.url);
-  const id = await start(text);
+  const id = await start(aws, text);
   await expectSameAsLocal(id, text, 10);
   for (const prefix of ['raw', 'xml']) {
     const { KeyCount } = await aws.s3.send(new ListObjectsV2Command({ Bucket: aws.bucket, Prefix: `${prefix}/${id}` }));
     expect(KeyCount).toBe(13);
   }
   expect((await aws.call('GET', '/crawls')).body.items[0].id).toBe(id);
-  expect(aws.logs).toEqual([]);
+  await expect
+    .poll(() => aws.logs().filter(({ level }) => level))
+    .toMatchObject([{ level: 'INFO', crawlId: id, records: 10 }]);
 });
 
 test('a chain of 20 pages is followed to its end, with one request a page', async () => {
   const site = await serveSite(chainPages(20));
-  const id = await start(chainRules(site.url));
-  await finished(id);
+  const id = await start(aws, chainRules(site.url));
+  await finished(aws, id);
   expect(site.requests).toEqual(['/robots.txt', ...Object.keys(chainPages(20))]);
   await expectSameAsLocal(id, JSON.stringify(chainRules(site.url)), 20);
 });
@@ -104,12 +99,11 @@ async function interruptedCrawl(interrupt: (id: string) => Promise<unknown>) {
   const site = await serveSite({
     ...pages,
     '/2': async (_, response) => {
-      // A page that was in flight at a stop is fetched again by the resume.
-      if (site.requests.filter((path) => path === '/2').length === 1) interrupted.resolve(await interrupt(id));
+      interrupted.resolve(await interrupt(id));
       response.writeHead(200, { 'content-type': 'text/html' }).end(pages['/2']);
     },
   });
-  const id = await start(chainRules(site.url));
+  const id = await start(aws, chainRules(site.url));
   await interrupted.promise;
   await sleep(QUIET_MILLISECONDS);
   expect(site.requests).not.toContain('/3');
@@ -117,34 +111,100 @@ async function interruptedCrawl(interrupt: (id: string) => Promise<unknown>) {
 }
 
 test('a stopped crawl fetches nothing until it is resumed, and then loses nothing', async () => {
-  const { id } = await interruptedCrawl((id) => aws.call('POST', `/crawls/${id}/stop`));
+  const { id, site } = await interruptedCrawl((id) => aws.call('POST', `/crawls/${id}/stop`));
   expect((await aws.call('GET', `/crawls/${id}`)).body.state).toBe('stopped');
   await aws.call('POST', `/crawls/${id}/resume`);
-  expect(await finished(id)).toMatchObject({ outcome: 'complete', records: 3 });
+  expect(await finished(aws, id)).toMatchObject({ outcome: 'complete', records: 3 });
+  expect(site.requests).toEqual(['/robots.txt', '/1', '/2', '/3']);
 });
 
 test('the global stop flag halts crawls and refuses new ones until it is cleared', async () => {
   const { id, site } = await interruptedCrawl(() => aws.call('PUT', '/stop'));
   expect((await aws.call('POST', '/crawls', { rules: chainRules(site.url) })).status).toBe(409);
   await aws.call('DELETE', '/stop');
-  expect(await finished(id)).toMatchObject({ outcome: 'complete', records: 3 });
+  expect(await finished(aws, id)).toMatchObject({ outcome: 'complete', records: 3 });
 });
 
 test('a crawl whose tick became a dead letter goes on', async () => {
   const site = await serveSite(chainPages(3));
-  const lostTick = aws.loseNextMessage((body) => body.endsWith('"turn":1}'));
-  const id = await start(chainRules(site.url));
+  const lostTick = new Promise<string>((report) => {
+    aws.delivery.copies = (body) => {
+      report(body);
+      return 0;
+    };
+  });
+  const id = await start(aws, chainRules(site.url));
   const MessageBody = await lostTick;
+  aws.delivery.copies = () => 1;
   expect(JSON.parse(MessageBody)).toMatchObject({ type: 'tick', crawlId: id });
   await sleep(QUIET_MILLISECONDS);
   expect(site.requests).toEqual([]);
   await aws.sqs.send(new SendMessageCommand({ QueueUrl: aws.queueUrl('FetchQueueDeadLetters'), MessageBody }));
-  expect(await finished(id)).toMatchObject({ outcome: 'complete', records: 3 });
+  expect(await finished(aws, id)).toMatchObject({ outcome: 'complete', records: 3 });
+});
+
+/** Lets a failed message come again at once, and returns the delays that were asked for. */
+function withoutBackoff(interfere) {
+  const delays = [];
+  aws.gate.interfere = (call) => {
+    if (call.action !== 'sqs:ChangeMessageVisibility') return interfere(call);
+    delays.push(call.input.VisibilityTimeout);
+    call.input.VisibilityTimeout = 0;
+  };
+  return delays;
+}
+
+test('with every other message duplicated and a tenth of all calls throttled, the records are the same', async () => {
+  const random = seededRandom(1);
+  const throttled = new Set();
+  aws.delivery.copies = () => (random() < 0.5 ? 2 : 1);
+  withoutBackoff(({ role, action, input }) => {
+    const [service] = action.split(':');
+    if (role.includes('Api') || (throttled.has(service) && random() > 0.1)) return undefined;
+    throttled.add(service);
+    if (action === 'dynamodb:BatchWriteItem') return { status: 200, body: { UnprocessedItems: input.RequestItems } };
+    return input
+      ? { status: 400, body: { __type: 'ThrottlingException' } }
+      : { status: 503, body: '<Error><Code>SlowDown</Code></Error>' };
+  });
+  const shop = await serveDemoShop();
+  onTestFinished(shop.close);
+  const text = `${(await readFile('examples/shop.yaml', 'utf8')).replaceAll('https://shop.example', shop.url)}rate: 0`;
+  await expectSameAsLocal(await start(aws, text), text, 10);
+  await expect.poll(() => [...throttled].sort()).toEqual(['dynamodb', 'events', 's3', 'sqs']);
+});
+
+test('a message that always fails becomes a dead letter, its page fails with a reason, and the crawl ends', async () => {
+  const site = await serveSite({ '/1': '<h1>1</h1><a href=/2></a><a href=/3></a>', '/2': '<h1>2', '/3': '<h1>3' });
+  const isPoisoned = (resource: string) => resource.endsWith(`${pageIdOf(`${site.url}/2`)}.xml`);
+  const delays = withoutBackoff(
+    ({ resource }) => isPoisoned(resource) && { status: 400, body: '<Error><Code>Broken</Code></Error>' },
+  );
+  const status = await finished(aws, await start(aws, chainRules(site.url)));
+  expect(status).toMatchObject({ records: 2, pages: { done: 2, failed: 1, open: 0 } });
+  expect(status.reasons).toEqual({ 'its worker kept dying or timing out': { count: 1, example: `${site.url}/2` } });
+  expect(delays.slice(0, 5)).toEqual([5, 10, 20, 40, 80]);
+  expect(aws.logs()).toContainEqual(
+    expect.objectContaining({ message: 'A message failed every delivery', crawlId: status.id }),
+  );
+  expect(aws.logs()).toContainEqual(expect.objectContaining({ DeadLetters: 1 }));
+});
+
+test('at a rate of 10, two crawls on eight workers show a server no more than 12 requests in any second', async () => {
+  const times = [];
+  const page = (_, response) => response.end(`<h1>${times.push(Date.now())}`);
+  const site = await serveSite(Object.fromEntries(Array.from({ length: 20 }, (_, i) => [`/${i + 1}`, page])));
+  const rules = { ...chainRules(site.url), rate: 10, start: { url: `${site.url}/{i}`, range: { to: 20 } } };
+  const ids = await Promise.all([start(aws, rules), start(aws, rules)]);
+  await vi.waitUntil(() => times.length === 40, PATIENCE);
+  for (const id of ids) await finished(aws, id);
+  const busiest = Math.max(...times.map((from) => times.filter((time) => time >= from && time < from + 1000).length));
+  expect([times.length, busiest <= 12], `${busiest} in a second`).toEqual([40, true]);
 });
 
 test('a private host that the deployer did not list is not fetched', async () => {
   const site = await serveSite(chainPages(1));
-  const status = await finished(await start(chainRules(site.url.replace('127.0.0.1', 'localhost'))));
+  const status = await finished(aws, await start(aws, chainRules(site.url.replace('127.0.0.1', 'localhost'))));
   expect(status.outcome).toBe('failed');
   expect(Object.keys(status.reasons)).toEqual([expect.stringContaining('private')]);
   expect(site.requests).toEqual([]);

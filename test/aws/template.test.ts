@@ -1,8 +1,11 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { checkConcurrency, checkHost } from '../../infra/props.ts';
+import { settingsOf } from '../../infra/props.ts';
 import { createApi } from '../../shared/api/api.ts';
 import type { StoreContext } from '../../shared/crawl/context.ts';
-import { allows } from './support/policy-gate.ts';
+import { scratchFolder } from '../support/local-crawl.ts';
+import { allows } from './support/permissions.ts';
 import { type Assembly, type Loose, resolve, synthesize } from './support/template.ts';
 
 let assembly: Assembly;
@@ -17,9 +20,9 @@ const lambda = (entry: string) => all('Lambda::Function').find(({ Description })
 const sourceOf = (entry: string) =>
   all('Lambda::EventSourceMapping').find(({ FunctionName }) => FunctionName === lambda(entry).id);
 
-test('the four functions run Node 24 on arm64, with a role each and no private hosts', () => {
+test('the five functions run Node 24 on arm64, with a role each and no private hosts', () => {
   const functions = all('Lambda::Function');
-  expect(new Set(functions.map(({ Role }) => Role)).size).toBe(4);
+  expect(new Set(functions.map(({ Role }) => Role)).size).toBe(5);
   for (const properties of functions) {
     expect(properties).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
     expect(properties).not.toHaveProperty('ReservedConcurrentExecutions');
@@ -29,7 +32,7 @@ test('the four functions run Node 24 on arm64, with a role each and no private h
 
 test('each function that reads a queue may loop, is capped, and has six timeouts of visibility', () => {
   const sources = all('Lambda::EventSourceMapping');
-  expect(sources).toHaveLength(4);
+  expect(sources).toHaveLength(6);
   for (const source of sources) {
     const { RecursiveLoop, Timeout } = find('Lambda::Function', source.FunctionName);
     expect(RecursiveLoop).toBe('Allow');
@@ -44,16 +47,19 @@ test('fetch takes one URL an invocation, for a minute at most', () => {
   expect(lambda('fetch').Timeout).toBe(60);
 });
 
-test.each(['fetch', 'convert'])('after five deliveries a %s message goes to the dead-letter function', (entry) => {
-  const { RedrivePolicy } = find('SQS::Queue', sourceOf(entry).EventSourceArn);
-  expect(RedrivePolicy.maxReceiveCount).toBe(5);
-  expect(all('Lambda::EventSourceMapping')).toContainEqual(
-    expect.objectContaining({
-      EventSourceArn: RedrivePolicy.deadLetterTargetArn,
-      FunctionName: lambda('dead-letter').id,
-    }),
-  );
-});
+test.each(['fetch', 'convert', 'jobs'])(
+  'after five deliveries a %s message goes to the dead-letter function',
+  (entry) => {
+    const { RedrivePolicy } = find('SQS::Queue', sourceOf(entry).EventSourceArn);
+    expect(RedrivePolicy.maxReceiveCount).toBe(5);
+    expect(all('Lambda::EventSourceMapping')).toContainEqual(
+      expect.objectContaining({
+        EventSourceArn: RedrivePolicy.deadLetterTargetArn,
+        FunctionName: lambda('dead-letter').id,
+      }),
+    );
+  },
+);
 
 test("the gateway has exactly the API's routes, behind IAM and throttled", () => {
   const routes = all('ApiGatewayV2::Route');
@@ -95,13 +101,63 @@ test('convert cannot write where it would call itself', () => {
   const [role] = lambda('convert').Role.split('.');
   const { Statement } = all('IAM::Policy').find(({ Roles }) => Roles.includes(role)).PolicyDocument;
   const canWrite = (key: string) => allows(Statement, 's3:PutObject', `${all('S3::Bucket')[0].id}.Arn/${key}`);
-  expect([canWrite('xml/a'), canWrite('raw/a')]).toEqual([true, false]);
+  expect(['xml/a', 'converted/a', 'raw/a', 'uploads/a'].map(canWrite)).toEqual([true, true, false, false]);
 });
 
-test('bad settings are refused by name', () => {
-  expect([' Wiki.Example', '[0:0:0:0:0:0:0:1]'].map(checkHost)).toEqual(['wiki.example', '[::1]']);
-  for (const host of ['', 'http://wiki.example', 'wiki.example:80', '*.example'])
-    expect(() => checkHost(host)).toThrow('privateHosts');
-  for (const value of [1, 1001, 2.5, Number.NaN])
-    expect(() => checkConcurrency('fetchConcurrency', value)).toThrow('fetchConcurrency');
+test('no role has a managed policy, or a grant on every action or resource', () => {
+  for (const role of all('IAM::Role')) expect(role).not.toHaveProperty('ManagedPolicyArns');
+  for (const { Action, Resource } of all('IAM::Policy').flatMap(({ PolicyDocument }) => PolicyDocument.Statement)) {
+    expect(String(Action)).not.toContain('*');
+    expect([Resource].flat()).not.toContain('*');
+  }
 });
+
+test('pages, outputs and logs expire, but nothing that an earlier release stored', () => {
+  expect(all('S3::Bucket')[0].LifecycleConfiguration.Rules.filter((rule) => rule.ExpirationInDays)).toMatchObject([
+    { Prefix: 'output/', ExpirationInDays: 7 },
+    { TagFilters: [{ Key: 'expires', Value: 'yes' }], ExpirationInDays: 90 },
+  ]);
+  expect(all('Logs::LogGroup').map(({ RetentionInDays }) => RetentionInDays)).toEqual(Array(6).fill(30));
+});
+
+test('the bucket and the table keep their logical ids, without which an upgrade would replace them', () => {
+  expect([all('S3::Bucket')[0].id, all('DynamoDB::Table')[0].id]).toEqual([
+    'CrawlerStorageBucket108C3451',
+    'CrawlerStorageTable55DB6F2E',
+  ]);
+});
+
+test('each alarm notifies the topic, and has its entry in the runbook', () => {
+  const entries = Array.from(readFileSync('docs/runbook.md', 'utf8').matchAll(/^### (\w+)$/gm), ([, name]) => name);
+  const alarms = all('CloudWatch::Alarm');
+  expect(alarms.map(({ AlarmDescription }) => /See "(\w+)"/.exec(AlarmDescription)[1]).sort()).toEqual(entries.sort());
+  for (const { AlarmActions } of alarms) expect(AlarmActions).toEqual([all('SNS::Topic')[0].id]);
+});
+
+test('a deployed rule that needs a secret it may not have stops the synth', async () => {
+  const rules = scratchFolder();
+  writeFileSync(
+    join(rules, 'shop.yaml'),
+    'start: https://shop.example\nauth: { bearer: { secret: KEY } }\npages: { page: {} }',
+  );
+  await expect(synthesize({ rules })).rejects.toThrow(
+    'The rule shop: The secret KEY may not go to https://shop.example',
+  );
+});
+
+test('hosts are spelled as the address guard will see them', () => {
+  expect(settingsOf({ privateHosts: [' Wiki.Example', '[0:0:0:0:0:0:0:1]'] }).privateHosts).toEqual([
+    'wiki.example',
+    '[::1]',
+  ]);
+});
+
+test.each([
+  ...['', 'http://wiki.example', 'wiki.example:80', '*.example'].map((host) => ({ privateHosts: [host] })),
+  ...[1, 1001, 2.5, Number.NaN].map((fetchConcurrency) => ({ fetchConcurrency })),
+  { logDays: 31 },
+  { pageDays: -1 },
+  { proxies: ['proxy.example:3128'] },
+  { secrets: { KEY: { secretId: 'key', origins: [] } } },
+  { secrets: { KEY: { secretId: 'key', origins: ['https://*.example'] } } },
+])('the setting %j is refused by name', (props) => expect(() => settingsOf(props)).toThrow(Object.keys(props)[0]));

@@ -1,35 +1,22 @@
-import { spawn } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { jsonLines, startScript } from '../support/command.ts';
 import { chain, HEADINGS, scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
-
-function start(cwd: string, ...parameters: string[]) {
-  const child = spawn(process.execPath, parameters, { cwd });
-  const output = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (data) => (output[stream] += data));
-  return { child, ended: new Promise((done) => child.on('close', (code) => done({ code, ...output }))) };
-}
 
 function project(url: string) {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'rules.json'), JSON.stringify({ rate: 0, start: [url], pages: HEADINGS }));
-  const launch = (...parameters: string[]) => start(folder, resolve('cli/main.ts'), ...parameters);
+  const launch = (...parameters: string[]) => startScript('cli/main.ts', parameters, { cwd: folder });
   return { folder, launch, xmlcrawl: (...parameters: string[]) => launch(...parameters).ended };
 }
 
-const recordsIn = (text: string) =>
-  text
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
-
 test('the demo prints the records of its shop', async () => {
-  const { code, stdout } = await start('.', 'examples/demo.ts').ended;
+  const { code, stdout } = await startScript('examples/demo.ts', []).ended;
   expect(code).toBe(0);
-  expect(recordsIn(stdout)).toHaveLength(10);
-  expect(recordsIn(stdout).map((record) => record.title)).toContain('Crème Brûlée à Minuit');
+  expect(jsonLines(stdout)).toHaveLength(10);
+  expect(jsonLines(stdout).map((record) => record.title)).toContain('Crème Brûlée à Minuit');
 });
 
 test('crawl prints the records, and status, list and export find them again', async () => {
@@ -38,13 +25,13 @@ test('crawl prints the records, and status, list and export find them again', as
   writeFileSync(join(folder, 'hooks.mjs'), 'export const onRecord = (record) => console.error("saw", record.heading);');
   const crawled = await xmlcrawl('crawl', 'rules.json', '--processor', 'hooks.mjs');
   expect(crawled).toMatchObject({ code: 0, stderr: expect.stringContaining('saw 2') });
-  expect(recordsIn(crawled.stdout)).toEqual([1, 2].map((n) => ({ heading: `${n}`, _url: `${site.url}/${n}` })));
+  expect(jsonLines(crawled.stdout)).toEqual([1, 2].map((n) => ({ heading: `${n}`, _url: `${site.url}/${n}` })));
 
   const status = JSON.parse((await xmlcrawl('status', '--json')).stdout);
   expect(status).toMatchObject({ state: 'finished', outcome: 'complete', records: 2, pages: { done: 2, open: 0 } });
   expect(JSON.parse((await xmlcrawl('list', '--json')).stdout)).toEqual([status]);
   await xmlcrawl('export', status.id, '-o', 'out.json');
-  expect(JSON.parse(readFileSync(join(folder, 'out.json'), 'utf8'))).toEqual(recordsIn(crawled.stdout));
+  expect(JSON.parse(readFileSync(join(folder, 'out.json'), 'utf8'))).toEqual(jsonLines(crawled.stdout));
 });
 
 test.each([
@@ -70,11 +57,37 @@ test.each([
   const resumed = await xmlcrawl('resume');
   expect(resumed.code).toBe(0);
   expect(
-    recordsIn(resumed.stdout)
+    jsonLines(resumed.stdout)
       .map((record) => record.heading)
       .join(''),
   ).toBe('12345678');
   expect(site.requests.filter((path) => path === '/2')).toHaveLength(1);
+});
+
+test('--detach prints the id, and the crawl ends by itself', async () => {
+  const site = await serveSite(chain(3));
+  const { xmlcrawl } = project(`${site.url}/1`);
+  const id = (await xmlcrawl('crawl', 'rules.json', '--detach')).stdout.trim();
+  const status = async () => JSON.parse((await xmlcrawl('status', id, '--json')).stdout);
+  await expect.poll(status, { timeout: 30_000 }).toMatchObject({ state: 'finished', records: 3 });
+});
+
+test('deleting a crawl that runs ends it, and leaves none of its files', async () => {
+  const site = await serveSite({ ...chain(3), '/2': () => {} });
+  const { folder, xmlcrawl } = project(`${site.url}/1`);
+  const crawled = xmlcrawl('crawl', 'rules.json');
+  await expect.poll(() => site.requests, { timeout: 30_000 }).toContain('/2');
+  const { id } = JSON.parse((await xmlcrawl('status', '--json')).stdout);
+  expect((await xmlcrawl('delete', id)).code).toBe(0);
+  expect(await crawled).toMatchObject({ code: 1, stderr: expect.stringContaining('was deleted') });
+  expect(readdirSync(folder, { recursive: true }).filter((path) => path.includes(id))).toEqual([]);
+});
+
+test('a reader that closes the pipe gets no error', async () => {
+  const site = await serveSite({ '/': `<h1>${'x'.repeat(1_000_000)}` });
+  const { child, ended } = project(site.url).launch('crawl', 'rules.json');
+  child.stdout.destroy();
+  expect(await ended).toMatchObject({ code: 0, stderr: '' });
 });
 
 test('the global stop flag refuses new crawls until it is cleared', async () => {

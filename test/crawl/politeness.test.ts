@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { crawlWith, HEADINGS } from '../support/local-crawl.ts';
+import { chain, crawlWith, HEADINGS } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
 const text = (body: string) => (_, response) => response.writeHead(200, { 'content-type': 'text/plain' }).end(body);
@@ -18,23 +18,55 @@ test('robots.txt decides which pages and redirect targets are fetched', async ()
 
 test('nothing is fetched while robots.txt answers 503', async () => {
   const site = await serveSite({ '/robots.txt': (_, response) => response.writeHead(503).end(), '/': '<h1>Tea' });
-  const { status } = await crawlWith({ start: [site.url], pages: HEADINGS });
-  expect(new Set(site.requests)).toEqual(new Set(['/robots.txt']));
+  const { status } = await crawlWith({ start: { url: `${site.url}/{i}`, range: { to: 9 } }, pages: HEADINGS });
+  expect(site.requests).toEqual(['/robots.txt', '/robots.txt', '/robots.txt']);
   expect(status.outcome).toBe('failed');
   expect(Object.keys(status.reasons)).toEqual(['robots.txt could not be read: HTTP 503']);
 });
 
-test('a page that answers 429 is asked again after Retry-After, and no sooner', async () => {
+test.each([
+  ['in seconds', () => '2'],
+  ['as a date', () => new Date(Date.now() + 3000).toUTCString()],
+])('after a 429 with Retry-After %s, its host is left alone and another goes on', async (_, retryAfter) => {
   const times = [];
-  const site = await serveSite({
-    '/': (_, response) => {
-      times.push(Date.now());
-      response.writeHead(times.length === 1 ? 429 : 200, { 'retry-after': '2' }).end('<h1>Tea');
+  const page = (_, response) => {
+    times.push(Date.now());
+    response.writeHead(times.length === 1 ? 429 : 200, { 'retry-after': retryAfter() }).end('<h1>Tea');
+  };
+  const site = await serveSite({ '/1': page, '/2': page, '/3': page });
+  let requestsByThen: number;
+  const other = await serveSite({
+    ...chain(3),
+    '/3': (_, response) => {
+      requestsByThen = times.length;
+      response.end('<h1>3');
     },
   });
-  const { records } = await crawlWith({ start: [site.url], pages: HEADINGS });
-  expect(records).toHaveLength(1);
+  const start = [{ url: `${site.url}/{i}`, range: { to: 3 } }, `${other.url}/1`];
+  const { records } = await crawlWith({ rate: 4, start, pages: HEADINGS });
+  expect([records.length, requestsByThen]).toEqual([6, 1]);
   expect(times[1] - times[0]).toBeGreaterThanOrEqual(2000);
+});
+
+test('Crawl-delay spaces the requests, redirects included', async () => {
+  const times = [];
+  const timed = (status: number) => (_, response) => {
+    times.push(Date.now());
+    response.writeHead(status, { location: '/b' }).end();
+  };
+  const site = await serveSite({
+    '/robots.txt': text('User-agent: *\nCrawl-delay: 0.6'),
+    '/a': timed(302),
+    '/b': timed(200),
+  });
+  await crawlWith({ start: `${site.url}/a`, pages: HEADINGS });
+  expect(times[1] - times[0]).toBeGreaterThan(450);
+});
+
+test('robots: false sets robots.txt aside', async () => {
+  const site = await serveSite({ '/robots.txt': text('User-agent: *\nDisallow: /'), '/': '<h1>Tea' });
+  await crawlWith({ start: site.url, robots: false, pages: HEADINGS });
+  expect(site.requests).toEqual(['/']);
 });
 
 test('at a rate of 10, a server sees no more than 12 requests in any second', async () => {

@@ -1,13 +1,16 @@
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { isPrivateAddress } from '../../shared/http/address-guard.ts';
-import { createFetcher } from '../../shared/http/fetch-page.ts';
+import { createClient } from '../../shared/http/client.ts';
+import { acceptCookies, cookieSite, withCookies } from '../../shared/http/cookies.ts';
+import { fetchPage } from '../../shared/http/fetch-page.ts';
 import { serveSite } from '../support/site.ts';
 
-function fetcher(options = {}) {
-  const { fetchPage, close } = createFetcher({ allowsPrivateHost: (host) => host === '127.0.0.1', ...options });
+function fetcher(options = {}, request = {}) {
+  const { send, close } = createClient({ allowsPrivateHost: (host) => host === '127.0.0.1', ...options });
   onTestFinished(close);
-  return async (url: string) => Buffer.from((await fetchPage(url)).bytes).toString();
+  return async (address: string) =>
+    Buffer.from((await fetchPage(send, address, (url) => ({ url, ...request }))).bytes).toString();
 }
 
 describe('fetching', () => {
@@ -44,6 +47,35 @@ describe('fetching', () => {
     expect(await fetcher()(`${site.url}/list`)).toBe(page);
   });
 
+  test('requests an address as it is written, and reads a redirect with raw UTF-8', async () => {
+    const location = Buffer.from('/thé').toString('latin1');
+    const site = await serveSite({
+      '/%7ea//b?': (_, response) => response.writeHead(302, { location }).end(),
+      '/th%C3%A9': page,
+    });
+    expect(await fetcher()(`${site.url}/%7ea//b?#top`)).toBe(page);
+  });
+
+  test('gives up on a response that drips for too long', async () => {
+    const site = await serveSite({ '/': (_, response) => response.write('<p>') });
+    await expect(fetcher({}, { timeoutMilliseconds: 100 })(site.url)).rejects.toMatchObject({
+      next: 'retry',
+      message: 'the response took too long',
+    });
+  });
+
+  test('skips a PDF that calls itself a page, and a redirect off the web', async () => {
+    const site = await serveSite({
+      '/': '%PDF-1.7',
+      '/ftp': (_, response) => response.writeHead(302, { location: 'ftp://127.0.0.1/' }).end(),
+    });
+    await expect(fetcher()(site.url)).rejects.toMatchObject({ next: 'skip', message: 'not a page: a binary file' });
+    await expect(fetcher()(`${site.url}/ftp`)).rejects.toMatchObject({
+      next: 'skip',
+      message: 'only http and https are fetched',
+    });
+  });
+
   test('gives up on a redirect loop', async () => {
     const site = await serveSite({ '/': (_, response) => response.writeHead(302, { location: '/' }).end() });
     await expect(fetcher()(site.url)).rejects.toThrow('more than 20 redirects');
@@ -78,7 +110,65 @@ describe('the address guard', () => {
     await expect(fetcher({ resolve, allowsPrivateHost: () => false })(target.url)).rejects.toMatchObject(refusal);
     await expect(fetcher({ resolve })(byName)).rejects.toMatchObject(refusal);
     await expect(fetcher({ resolve })(hop.url)).rejects.toMatchObject(refusal);
+    const proxy = { origin: target.url };
+    await expect(fetcher({ resolve }, { proxy })(byName)).rejects.toMatchObject(refusal);
     expect(target.requests).toEqual([]);
     expect(await fetcher({ resolve, allowsPrivateHost: () => true })(hop.url)).toBe('inside');
+  });
+});
+
+describe('a refresh', () => {
+  const meta = (content: string) => `<meta http-equiv=Refresh content="${content}">`;
+  test.each([
+    [meta('0; url=/next'), true],
+    [meta("3;URL='next'"), true],
+    [meta('0,/next'), true],
+    [`<base href="/in/">${meta('0; url=../next#top')}`, true],
+    [meta('1800; url=/next'), false],
+    [meta('0'), false],
+    [meta('5; url=/'), false],
+    [meta('0; url=javascript:go()'), false],
+    [`<!-- ${meta('0; url=/next')} -->`, false],
+    [`<script>'${meta('0; url=/next')}'</script>`, false],
+    [`<noscript>${meta('0; url=/next')}</noscript>`, false],
+  ])('in %s is followed: %s', async (first, isFollowed) => {
+    const site = await serveSite({ '/': first, '/next': 'arrived' });
+    expect(await fetcher()(site.url)).toBe(isFollowed ? 'arrived' : first);
+  });
+
+  test('in a header is followed', async () => {
+    const site = await serveSite({
+      '/': (_, response) => response.writeHead(200, { refresh: '0;url=/next' }).end(),
+      '/next': 'arrived',
+    });
+    expect(await fetcher()(site.url)).toBe('arrived');
+  });
+});
+
+describe('cookies', () => {
+  const sent = (from: string, lines: string[], to: string) =>
+    withCookies({}, JSON.parse(JSON.stringify(acceptCookies([], from, lines))), to).cookie;
+
+  test.each([
+    [['a=1'], 'https://www.shop.co.uk/x', 'a=1'],
+    [['a=1'], 'https://img.shop.co.uk/', undefined],
+    [['a=1; Domain=shop.co.uk'], 'https://img.shop.co.uk/', 'a=1'],
+    [['a=1; Domain=co.uk'], 'https://www.shop.co.uk/', undefined],
+    [['a=1; Secure'], 'http://www.shop.co.uk/', undefined],
+    [['a=1; Path=/in'], 'https://www.shop.co.uk/', undefined],
+    [['a=1', 'b=2; Max-Age=60', 'a=; Max-Age=0'], 'https://www.shop.co.uk/', 'b=2'],
+  ])('%j goes to %s as %s', (lines, to, expected) => expect(sent('https://www.shop.co.uk/', lines, to)).toBe(expected));
+
+  test('that are set again as they were change nothing', () => {
+    const once = acceptCookies([], 'https://a.test/', ['a=1']);
+    expect(acceptCookies(once, 'https://a.test/', ['a=1'])).toEqual(once);
+  });
+
+  test('are kept by registrable domain', () => {
+    expect(['https://a.shop.co.uk/', 'http://127.0.0.1:1/', 'http://localhost/'].map(cookieSite)).toEqual([
+      'shop.co.uk',
+      '127.0.0.1',
+      'localhost',
+    ]);
   });
 });

@@ -1,5 +1,11 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { type FetchMessage, type Item, MOST_VALUE_BYTES, type Range } from '../../shared/crawl/ports.ts';
+import {
+  type FetchMessage,
+  type Item,
+  LEAST_PART_BYTES,
+  MOST_VALUE_BYTES,
+  type Range,
+} from '../../shared/crawl/ports.ts';
 import { type OpenPorts, onAws, onDisk, onStrainedAws } from './open-ports.ts';
 
 const item = (partition: string, sort: string, value: unknown = sort, version = 1): Item => ({
@@ -22,6 +28,18 @@ describe.each([
   });
   afterAll(() => ports.close());
 
+  test('blobs are joined end to end, and a folder is deleted without its neighbours', async () => {
+    const { blobs } = ports;
+    await Promise.all([
+      blobs.put('output/j/1', Buffer.alloc(LEAST_PART_BYTES, 'a')),
+      blobs.put('output/j/2', Buffer.from('b')),
+    ]);
+    await blobs.join('output/j2/whole', ['output/j/1', 'output/j/2']);
+    expect([await blobs.deleteSome('output/j/'), await blobs.deleteSome('output/none/')]).toEqual([true, true]);
+    expect(await blobs.get('output/j/2')).toBeUndefined();
+    expect(Buffer.from(await blobs.get('output/j2/whole')).toString('latin1', LEAST_PART_BYTES - 1)).toBe('ab');
+  });
+
   test('a blob comes back byte for byte, the last write wins, and a missing one is undefined', async () => {
     for (const bytes of [times(256, (n) => n), []]) {
       await ports.blobs.put('data/c/blob', Uint8Array.from(bytes));
@@ -33,7 +51,7 @@ describe.each([
   test('only a raw blob is announced, by its exact key', async () => {
     const key = 'raw/c/café menu+50%.html';
     for (const each of ['xml/c/page.xml', 'data/c/page', key]) await ports.blobs.put(each, Buffer.from('x'));
-    expect(await ports.drain('convert')).toEqual([{ type: 'stored', key }]);
+    expect(await ports.drain('convert')).toMatchObject([{ type: 'stored', key }]);
   });
 
   test('any number of messages reach their own queue', async () => {

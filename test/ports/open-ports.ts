@@ -27,7 +27,7 @@ export async function onDisk(): Promise<OpenPorts> {
     ...ports,
     async drain(queue) {
       const messages = [];
-      for (let message = ports.take(queue); message; message = ports.take(queue)) messages.push(message);
+      for (let message = ports.queues.take(queue); message; message = ports.queues.take(queue)) messages.push(message);
       return messages;
     },
     close: () => ports.close().then(() => rm(folder, { recursive: true })),

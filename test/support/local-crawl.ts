@@ -3,11 +3,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { crawl, defineRules } from '../../shared/index.ts';
+import { openLocalPorts } from '../../shared/local/ports.ts';
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'xmlcrawl-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+export function openFolder(folder = scratchFolder()) {
+  const ports = openLocalPorts(folder);
+  onTestFinished(ports.close);
+  return ports;
 }
 
 /** Crawls with no rate limit unless the rules set one, and collects the records. */

@@ -10,7 +10,7 @@ export type Loose = any;
 export type Assembly = Awaited<ReturnType<typeof synthesize>>;
 
 /** Runs the CDK app as `cdk synth` does, with the context of cdk.json. */
-export async function synthesize(context: Record<string, string> = {}) {
+export async function synthesize(context: Record<string, unknown> = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'xmlcrawl-synth-'));
   const remove = () => rm(folder, { recursive: true });
   const settings = JSON.parse(await readFile('cdk.json', 'utf8'));
@@ -18,12 +18,12 @@ export async function synthesize(context: Record<string, string> = {}) {
   await promisify(execFile)(process.execPath, ['infra/app.ts'], {
     env: { ...process.env, CDK_OUTDIR: folder, CDK_CONTEXT_JSON },
   }).catch((error) => remove().then(() => Promise.reject(error)));
-  const resources: Record<string, Loose> = JSON.parse(
-    await readFile(join(folder, 'Xmlcrawl.template.json'), 'utf8'),
-  ).Resources;
+  const template = JSON.parse(await readFile(join(folder, 'Xmlcrawl.template.json'), 'utf8'));
+  const resources: Record<string, Loose> = template.Resources;
   return {
     folder,
     resources,
+    outputs: template.Outputs,
     /** The properties of each resource of a type, with its logical id as `id`. */
     all: (type: string): Loose[] =>
       Object.entries(resources)

@@ -1,8 +1,12 @@
-import { expect, test } from 'vitest';
-import { isMissing, linksOf, RATE, simulate } from './simulate.ts';
+import { describe, expect, test } from 'vitest';
+import { pageIdOf } from '../../../shared/crawl/layout.ts';
+import { crawlStatus } from '../../../shared/crawl/status.ts';
+import { RATE, simulate } from './simulate.ts';
+import { isMissing, linksOf, ORIGIN, PAUSE_SECONDS } from './site.ts';
 
 const SEEDS = Number(process.env.SIMULATION_SEEDS ?? 200);
 const SIZE = 16;
+const CALM = { seed: 1, faultRate: 0, isFlat: true };
 
 function reachablePages() {
   const reached = new Set([1]);
@@ -10,71 +14,180 @@ function reachablePages() {
   return [...reached].sort((a, b) => a - b);
 }
 
+const busiestSecond = (requests) =>
+  Math.max(...requests.map((from) => requests.filter(({ at }) => at >= from.at && at < from.at + 1000).length));
+
 async function expectPromisesKept(options) {
-  const { status, records, requests, longestSleep, finishIds, id } = await simulate(options);
+  const { results, requests, longestSleep, events, isCutOff } = await simulate(options);
   const seed = `seed ${options.seed}`;
   const found = reachablePages().filter((n) => !isMissing(n));
   const pages = { done: found.length, failed: reachablePages().length - found.length, skipped: 0, open: 0 };
-  expect(status, seed).toMatchObject({ state: 'finished', outcome: 'complete', pages, records: found.length * 2 });
-  expect(
-    records.map((record) => record.text),
-    seed,
-  ).toEqual(found.flatMap((n) => [`${n}a`, `${n}b`]));
-  expect(finishIds, seed).toContain(`${id}-finish`);
-  const busiest = Math.max(
-    ...requests.map((from) => requests.filter(({ at }) => at >= from.at && at < from.at + 1000).length),
-  );
-  expect(busiest, seed).toBeLessThanOrEqual(RATE + 2);
-  expect(longestSleep, seed).toBeLessThanOrEqual(1000);
+  for (const { status, records, finishes } of results) {
+    expect(status, `${seed}: every page ends`).toMatchObject({
+      state: 'finished',
+      outcome: 'complete',
+      pages,
+      records: found.length * 2,
+    });
+    expect(
+      records.map((record) => record.text),
+      `${seed}: every record once`,
+    ).toEqual(found.flatMap((n) => [`${n}a`, `${n}b`]));
+    expect(finishes, `${seed}: one finish, after the last record`).toEqual([
+      { id: status.id, records: found.length * 2 },
+    ]);
+    expect(events, `${seed}: the finish is announced`).toContainEqual({ type: 'crawl-finished', status });
+  }
+  expect(busiestSecond(requests), `${seed}: the rate holds`).toBeLessThanOrEqual(RATE + 2);
+  expect(longestSleep, `${seed}: no long sleep`).toBeLessThanOrEqual(1000);
+  expect(isCutOff, `${seed}: it comes to rest`).toBe(false);
 }
 
-test(`crashes, duplicates, late messages and a stop lose nothing, over ${SEEDS} seeds`, {
-  timeout: SEEDS * 1000,
-}, async () => {
-  for (let seed = 1; seed <= SEEDS; seed++) await expectPromisesKept({ seed });
+describe('under crashes, duplicates, late messages and a stop', () => {
+  test(`the promises hold over ${SEEDS} seeds, with one crawl or two of one host`, {
+    timeout: SEEDS * 1000,
+  }, async () => {
+    for (let seed = 1; seed <= SEEDS; seed++) await expectPromisesKept({ seed, crawls: 1 + (seed % 2) });
+  });
+
+  test('the page and depth limits hold', { timeout: SEEDS * 1000 }, async () => {
+    for (let seed = 1; seed <= SEEDS / 10; seed++) {
+      const { status, requests } = await simulate({ seed, rules: { limits: { pages: 5 } } });
+      expect(status, `seed ${seed}`).toMatchObject({ state: 'finished', limits: ['pages'] });
+      expect(
+        [status.pages.done + status.pages.failed, new Set(requests.map(({ n }) => n)).size],
+        `seed ${seed}`,
+      ).toEqual([5, 5]);
+      const shallow = await simulate({ seed, rules: { limits: { depth: 1 } } });
+      expect(shallow.status, `seed ${seed}`).toMatchObject({ limits: ['depth'], pages: { done: 3 } });
+    }
+  });
 });
 
-test('the page limit holds under faults', async () => {
-  for (let seed = 1; seed <= 20; seed++) {
-    const { status, requests } = await simulate({ seed, limits: { pages: 5 } });
-    expect(status.state).toBe('finished');
-    expect(status.limits).toEqual(['pages']);
-    expect(status.pages.done + status.pages.failed).toBe(5);
-    expect(new Set(requests.map(({ n }) => n)).size).toBe(5);
-  }
+test('without faults each address is requested once', async () => {
+  const { requests } = await simulate({ ...CALM, size: 50 });
+  expect(requests.map(({ n }) => n).sort((a, b) => a - b)).toEqual(linksOf(1, 50, true));
 });
 
 test('the time limit ends a crawl, and what was left is skipped with that reason', async () => {
-  const { status } = await simulate({ seed: 1, size: 900, faultRate: 0, isFlat: true, limits: { minutes: 1 } });
+  const { status } = await simulate({ ...CALM, size: 900, rules: { limits: { minutes: 1 } } });
   expect(status).toMatchObject({ outcome: 'limit', limits: ['minutes'], pages: { open: 0 } });
   expect(status.pages.done + status.pages.failed + status.pages.skipped).toBe(900);
 });
 
-test('service calls a page do not grow with the backlog', async () => {
-  const callsAPage = async (size: number) =>
-    (await simulate({ seed: 1, size, faultRate: 0, isFlat: true })).calls / size;
-  expect((await callsAPage(2000)) / (await callsAPage(100))).toBeLessThan(1.1);
+test('service calls a page are the same for a backlog of 100 and of 10,000', async () => {
+  const callsAPage = async (size: number) => (await simulate({ ...CALM, size })).calls / size;
+  const ratio = (await callsAPage(10_000)) / (await callsAPage(100));
+  expect(ratio).toBeGreaterThan(0.85);
+  expect(ratio).toBeLessThan(1.1);
 });
 
-test('the simulation notices when the host item is not shared', async () => {
-  const sabotage = (ports) => ({
-    ...ports,
-    table: {
-      ...ports.table,
-      putIf: (item, version) => item.partition.startsWith('host#') || ports.table.putIf(item, version),
-    },
+test('a large crawl that has not finished is counted from a sample, at a fixed cost', async () => {
+  const { status, workers, settled } = await simulate({
+    ...CALM,
+    size: 3000,
+    rules: { rate: 0 },
+    isPoison: ({ type }) => type === 'finish',
   });
-  const { requests } = await simulate({ seed: 1, size: 60, faultRate: 0, isFlat: true, sabotage });
-  expect(requests.filter(({ at }) => at < requests[1].at + 1000).length).toBeGreaterThan(RATE + 2);
+  const estimate = await settled(() => crawlStatus(workers[0], status.id, 500));
+  expect([status.state, status.isEstimate, estimate.isEstimate]).toEqual(['running', undefined, true]);
+  expect(Math.abs(estimate.records / status.records - 1)).toBeLessThan(0.15);
 });
 
-test('the simulation notices when leases are not kept', async () => {
-  const sabotage = (ports) => ({
-    ...ports,
-    table: {
-      ...ports.table,
-      putMany: (items) => ports.table.putMany(items.filter((item) => !item.partition.endsWith('#leases'))),
-    },
+test.each(['fetch', 'stored'])('a %s message that always fails costs only its own page', async (type) => {
+  const pageId = pageIdOf(`${ORIGIN}/4`);
+  const isPoison = (message) => message.type === type && JSON.stringify(message).includes(pageId);
+  const { status } = await simulate({ ...CALM, size: 6, isPoison });
+  // A page that was stored is read by the second try, which needs no notification.
+  expect(status).toMatchObject({ state: 'finished', pages: type === 'fetch' ? { done: 5, failed: 1 } : { done: 6 } });
+});
+
+describe('a host that asks for a pause', () => {
+  const start = [`${ORIGIN}/1`, 'http://other.test/1'];
+
+  test('is left alone by every worker', async () => {
+    for (let seed = 1; seed <= 10; seed++) {
+      const { requests, pauses } = await simulate({ seed, crawls: 2, faultRate: 0 });
+      // The worker that hears of it needs a moment to tell the others.
+      expect(requests.filter(({ at }) => at > pauses[0] + 100 && at < pauses[0] + PAUSE_SECONDS * 1000)).toEqual([]);
+    }
   });
-  await expect(expectPromisesKept({ seed: 1, sabotage })).rejects.toThrow('seed 1');
+
+  test('of two hours gets it, loses no page, and holds up no other host', async () => {
+    const answer = ({ n, host, isFirst, fault }) => n === 2 && host === 'site.test' && isFirst && fault(429, '7200');
+    const { status, requests } = await simulate({ ...CALM, size: 60, answer, rules: { start, limits: {} } });
+    const asked = requests.find(({ n, host }) => n === 2 && host === 'site.test').at;
+    const later = requests.filter(({ at }) => at > asked + 60_000);
+    expect(status.pages).toEqual({ done: 104, failed: 16, skipped: 0, open: 0 });
+    expect(new Set(later.map(({ host }) => host))).toEqual(new Set(['site.test']));
+    expect(later[0].at - asked).toBeGreaterThanOrEqual(7_200_000);
+  });
+
+  test('past the time limit has its pages skipped at once', async () => {
+    const { status } = await simulate({
+      ...CALM,
+      answer: ({ fault }) => fault(503, '7200'),
+      rules: { limits: { minutes: 60 } },
+    });
+    expect(status.limits).toEqual(['minutes']);
+    expect(Date.parse(status.finishedAt) - Date.parse(status.startedAt)).toBeLessThan(10_000);
+  });
+});
+
+test('a slow host does not hold up another', async () => {
+  const answer = async ({ n, host, clock }) => void (host === 'a-slow.test' && n > 1 && (await clock.sleep(20_000)));
+  const rules = { rate: 0, start: ['http://a-slow.test/1', `${ORIGIN}/1`], limits: {} };
+  const { requests } = await simulate({ ...CALM, size: 80, answer, rules });
+  expect(requests.findLast(({ host }) => host === 'site.test').at - requests[0].at).toBeLessThan(20_000);
+});
+
+describe('the simulation notices when', () => {
+  const withTable = (change) => (ports) => ({ ...ports, table: { ...ports.table, ...change(ports.table) } });
+  const withoutWrites = (part: string) =>
+    withTable((table) => ({
+      putMany: (items) => table.putMany(items.filter((item) => !item.partition.endsWith(part))),
+    }));
+  const overSeeds = async (sabotage) => {
+    for (let seed = 1; seed <= 200; seed++) await expectPromisesKept({ seed, crawls: 2, sabotage });
+  };
+
+  test("a host's item is not shared", async () => {
+    const sabotage = withTable((table) => ({
+      putIf: (item, version) => item.partition.startsWith('host#') || table.putIf(item, version),
+    }));
+    expect(busiestSecond((await simulate({ ...CALM, size: 60, sabotage })).requests)).toBeGreaterThan(RATE + 2);
+  });
+
+  test('leases are not kept', () => expect(overSeeds(withoutWrites('#leases'))).rejects.toThrow('every page ends'));
+
+  test('a link is marked as seen before it is in the frontier', async () => {
+    const sabotage = withTable((table) => ({
+      async putMany(items) {
+        const marks = items.filter(({ partition }) => partition.endsWith('#waiting'));
+        await table.putMany(
+          marks.map(({ partition, value }) => ({
+            partition: partition.replace('waiting', 'seen'),
+            sort: value.id,
+            value: true,
+            version: 1,
+          })),
+        );
+        await table.putMany(items);
+      },
+    }));
+    await expect(overSeeds(sabotage)).rejects.toThrow(/every page ends|every record once/);
+  });
+
+  test('records get keys that are not made from their content', async () => {
+    let writes = 0;
+    const sabotage = withTable((table) => ({
+      putMany: (items) =>
+        table.putMany(
+          items.map((item) =>
+            item.partition.endsWith('#records') ? { ...item, sort: item.sort.replace(' ', `-${writes++} `) } : item,
+          ),
+        ),
+    }));
+    await expect(overSeeds(sabotage)).rejects.toThrow('every record once');
+  });
 });

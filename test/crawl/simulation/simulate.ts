@@ -1,87 +1,77 @@
-import { resumeCrawl, startCrawl, stopCrawl } from '../../../shared/crawl/control.ts';
+import { handleJob } from '../../../shared/api/jobs/handle-job.ts';
+import { resumeCrawl, stopCrawl } from '../../../shared/crawl/control.ts';
+import { handleDeadLetter } from '../../../shared/crawl/dead-letter.ts';
 import { readRecords } from '../../../shared/crawl/records.ts';
+import { startCrawl } from '../../../shared/crawl/start.ts';
 import { crawlStatus } from '../../../shared/crawl/status.ts';
-import { handleConvert, handleDeadLetter, handleFetch } from '../../../shared/crawl/steps.ts';
-import { StatusError } from '../../../shared/http/fetch-error.ts';
+import { handleConvert, handleFetch } from '../../../shared/crawl/steps.ts';
 import { defineRules } from '../../../shared/rules/load.ts';
+import { ORIGIN, simulatedSite } from './site.ts';
 import { faultyPorts, seededRandom, virtualClock } from './world.ts';
 
 export const RATE = 10;
-const ORIGIN = 'http://site.test';
+const HANDLERS = { fetch: handleFetch, convert: handleConvert, jobs: handleJob };
+const FETCHES_AT_ONCE = 16;
 const VISIBILITY_MILLISECONDS = 100_000;
 const MOST_RECEIVES = 5;
 const MOST_MESSAGES = 500_000;
-
-/** Page n links to its two children, and back. Every seventh page is missing, and a leaf. */
-export function linksOf(n: number, size: number, isFlat: boolean) {
-  if (isFlat) return n === 1 ? Array.from({ length: size }, (_, i) => i + 1) : [];
-  return [2 * n, 2 * n + 1, 1, Math.ceil(n / 2)].filter((link) => link <= size);
-}
-
-export const isMissing = (n: number) => n % 7 === 0;
 
 /** Runs the real steps on a pool of workers, with virtual time, until nothing is left to do. */
 export async function simulate({
   seed,
   size = 16,
+  crawls = 1,
   faultRate = 0.004,
   isFlat = false,
-  limits = {},
+  rules: changes = {},
+  answer = undefined,
+  isPoison = (_message) => false,
   sabotage = (ports) => ports,
 }) {
   const random = seededRandom(seed);
   const clock = virtualClock();
-  const requests = [];
-  const finishIds = new Set();
+  const site = simulatedSite(clock, random, { size, isFlat, answer });
+  const events = [];
   let messages = 0;
   let longestSleep = 0;
 
-  const { ports, counter } = faultyPorts(clock, random, faultRate, function deliver(queue, message, delay) {
+  const { ports, counter, finishes } = faultyPorts(clock, random, faultRate, function deliver(queue, message, delay) {
     const isFaulty = () => random() < faultRate * 10;
     for (let copies = isFaulty() ? 2 : 1; copies > 0; copies--)
       receive(queue, message, delay + (isFaulty() ? random() * 5000 : random() * 30));
   });
-  const fetchPage = async (url: string) => {
-    const n = Number(new URL(url).pathname.slice(1));
-    if (n > 0) requests.push({ n, at: clock.now() });
-    await clock.sleep(random() * 300);
-    if (!(n > 0) || isMissing(n)) throw new StatusError(404, undefined);
-    const links = linksOf(n, size, isFlat).map((link) => `<a href="/${link}"></a>`);
-    return { url, bytes: Buffer.from(`<li>${n}a<li>${n}b</li>${links.join('')}`) };
-  };
-  const sleep = (milliseconds: number) => {
-    longestSleep = Math.max(longestSleep, milliseconds);
-    return clock.sleep(milliseconds);
-  };
-  const processor = { onFinish: (_, { id }) => finishIds.add(id) };
   const workers = Array.from({ length: 4 }, () => ({
     ...sabotage(ports),
     now: clock.now,
-    sleep,
-    fetchPage,
+    sleep(milliseconds: number) {
+      longestSleep = Math.max(longestSleep, milliseconds);
+      return clock.sleep(milliseconds);
+    },
+    sendFor: () => site.send,
     tickSeconds: 1,
-    processor,
+    concurrency: FETCHES_AT_ONCE,
+    announce: (event) => void events.push(event),
   }));
   const anyWorker = () => workers[Math.floor(random() * workers.length)];
 
-  async function succeeds(action) {
-    try {
-      await action();
-      return true;
-    } catch {
-      return false;
-    }
-  }
+  /** Only an injected fault is expected. Any other is the product's, and fails the test. */
+  const succeeds = (action) =>
+    action(anyWorker()).then(
+      () => true,
+      (error) => (error.message === 'Injected fault.' ? false : Promise.reject(error)),
+    );
   async function insist(action) {
     let result: unknown;
-    for (let tries = 0; tries < 200 && !(await succeeds(async () => (result = await action(anyWorker())))); tries++);
+    for (let tries = 0; tries < 200 && !(await succeeds(async (worker) => (result = await action(worker)))); tries++);
     return result;
   }
+  const lanes = { fetch: limited(FETCHES_AT_ONCE), convert: limited(100), jobs: limited(4) };
   async function receive(queue, message, delay) {
     if (++messages > MOST_MESSAGES) return;
     await clock.sleep(delay);
     for (let receives = 0; receives < MOST_RECEIVES; receives++) {
-      if (await succeeds(() => (queue === 'fetch' ? handleFetch : handleConvert)(anyWorker(), message))) return;
+      if (!isPoison(message) && (await lanes[queue](() => succeeds((worker) => HANDLERS[queue](worker, message)))))
+        return;
       await clock.sleep(VISIBILITY_MILLISECONDS);
     }
     await insist((worker) => handleDeadLetter(worker, message));
@@ -92,24 +82,56 @@ export async function simulate({
   const rules = defineRules({
     name: 'simulated',
     rate: RATE,
-    limits: { pages: size, ...limits },
-    start: [`${ORIGIN}/1`],
+    limits: { pages: size },
+    start: `${ORIGIN}/1`,
     pages,
+    ...changes,
   });
-  const operator = (async () => {
-    const { id } = await insist((worker) => startCrawl(worker, rules));
+  const operators = Array.from({ length: crawls }, async (_, index) => {
+    const { id } = await insist((worker) => startCrawl(worker, rules, { idempotencyKey: String(index) }));
     if (faultRate > 0 && random() < 0.5) {
       await clock.sleep(random() * 6000);
       await insist((worker) => stopCrawl(worker, id));
-      await clock.sleep(random() * 20_000);
+      await clock.sleep(random() ** 3 * 20_000);
       await insist((worker) => resumeCrawl(worker, id));
     }
     return id;
-  })();
+  });
   await clock.run();
-  const id = await operator;
   const { calls } = counter;
-  const status = await settled((worker) => crawlStatus(worker, id));
-  const records = await settled((worker) => Array.fromAsync(readRecords(worker, id)));
-  return { status, records, requests, calls, longestSleep, finishIds, id };
+  const results = [];
+  for (const id of await Promise.all(operators)) {
+    results.push({
+      status: await settled((worker) => crawlStatus(worker, id)),
+      records: await settled((worker) => Array.fromAsync(readRecords(worker, id))),
+      finishes: finishes.filter((finish) => finish.id === id),
+    });
+  }
+  return {
+    ...results[0],
+    results,
+    ...site,
+    events,
+    calls,
+    longestSleep,
+    isCutOff: messages > MOST_MESSAGES,
+    workers,
+    settled,
+  };
+}
+
+/** Runs at most `width` actions at once, in order. */
+function limited(width: number) {
+  const waiting = [];
+  let free = width;
+  return async (action) => {
+    if (free > 0) free--;
+    else await new Promise((go) => waiting.push(go));
+    try {
+      return await action();
+    } finally {
+      if (waiting.length > 0) waiting.shift()();
+      else free++;
+    }
+  };
 }

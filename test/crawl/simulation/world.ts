@@ -35,14 +35,25 @@ export function virtualClock() {
 
 /** The three ports in memory. A call takes time, and can fail before, during or after its effect. */
 export function faultyPorts(clock, random, faultRate: number, deliver) {
-  const partitions = new Map<string, Map<string, string>>();
+  const partitions = new Map<string, { sorts: string[]; items: Map<string, string> }>();
   const blobs = new Map<string, Uint8Array>();
   const counter = { calls: 0 };
-  const partitionOf = (name: string) => partitions.get(name) ?? partitions.set(name, new Map()).get(name);
-  const read = ({ partition, sort }) => JSON.parse(partitionOf(partition).get(sort) ?? 'null') ?? undefined;
+  /** Each time that a crawl got a result, with the records stored by then. */
+  const finishes = [];
+  const partitionOf = (name: string) =>
+    partitions.get(name) ?? partitions.set(name, { sorts: [], items: new Map() }).get(name);
+  const read = ({ partition, sort }) => JSON.parse(partitionOf(partition).items.get(sort) ?? 'null') ?? undefined;
   const write = (item) => {
     expectSmall(item);
-    partitionOf(item.partition).set(item.sort, JSON.stringify(item));
+    const { sorts, items } = partitionOf(item.partition);
+    if (item.value.result && item.value.result.finishedAt !== read(item).value.result?.finishedAt)
+      finishes.push({ id: item.sort, records: partitionOf(`${item.sort}#records`).sorts.length });
+    if (!items.has(item.sort)) sorts.splice(indexAfter(sorts, item.sort), 0, item.sort);
+    items.set(item.sort, JSON.stringify(item));
+  };
+  const remove = ({ partition, sort }) => {
+    const { sorts, items } = partitionOf(partition);
+    if (items.delete(sort)) sorts.splice(indexAfter(sorts, sort) - 1, 1);
   };
   const mayCrash = () => {
     if (random() < faultRate) throw new Error('Injected fault.');
@@ -69,19 +80,18 @@ export function faultyPorts(clock, random, faultRate: number, deliver) {
     get: call(read),
     getMany: call((keys) => keys.map(read)),
     putMany: batch(write),
-    deleteMany: batch(({ partition, sort }) => partitionOf(partition).delete(sort)),
+    deleteMany: batch(remove),
     putIf: call((item, version) => {
       const holds = read(item)?.version === version;
       if (holds) write(item);
       return holds;
     }),
-    query: call((partition, { prefix = '', after = '', limit }) =>
-      [...partitionOf(partition).keys()]
-        .filter((sort) => sort.startsWith(prefix) && sort > after)
-        .sort()
-        .slice(0, limit)
-        .map((sort) => read({ partition, sort })),
-    ),
+    query: call((partition, { prefix = '', after = prefix, descending, limit }) => {
+      const { sorts } = partitionOf(partition);
+      const start = indexAfter(sorts, after);
+      const found = descending ? sorts.toReversed().slice(0, limit) : sorts.slice(start, start + limit);
+      return found.filter((sort) => sort.startsWith(prefix)).map((sort) => read({ partition, sort }));
+    }),
   };
   const send = batch((message, queue, delay) => deliver(queue, message, Math.ceil(delay) * 1000));
   const put = call((key, bytes) => {
@@ -93,9 +103,19 @@ export function faultyPorts(clock, random, faultRate: number, deliver) {
     blobs: { put, get: call((key) => blobs.get(key)) },
     queues: { send: (queue, messages, delay = 0) => send(messages, queue, delay) },
   };
-  return { ports, counter };
+  return { ports, counter, finishes };
 }
 
 function expectSmall(item) {
   if (Buffer.byteLength(JSON.stringify(item.value)) > MOST_VALUE_BYTES) throw new Error('An item is too large.');
+}
+
+function indexAfter(sorts: string[], sort: string) {
+  let [low, high] = [0, sorts.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorts[middle] <= sort) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -1,8 +1,7 @@
 import { accessSync, constants, createWriteStream, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { FORMATS, type Format, formatOfFile, formatRecords } from '../shared/output/formats.ts';
-import type { Fields } from '../shared/rules/model.ts';
+import { FORMATS, type Format, formatOfFile } from '../shared/output/formats.ts';
 import { write } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
 
@@ -19,7 +18,12 @@ export function checkOutput({ output, format }: OutputOptions): Format {
       `${format ? `There is no format ${format}` : `The name ${output} tells no format`}. Give --format ${FORMATS.join(', ')}.`,
     );
   }
-  if (output === undefined) return chosen as Format;
+  checkWritable(output);
+  return chosen as Format;
+}
+
+export function checkWritable(output: string | undefined): void {
+  if (output === undefined) return;
   const existing = statSync(output, { throwIfNoEntry: false });
   if (existing?.isDirectory()) throw new UsageError(`${output} is a folder. Give -o a file name.`);
   try {
@@ -27,15 +31,10 @@ export function checkOutput({ output, format }: OutputOptions): Format {
   } catch {
     throw new UsageError(`Cannot write ${output}: its folder is missing or not writable. Make it, or choose another.`);
   }
-  return chosen as Format;
 }
 
-export async function writeRecords(
-  records: AsyncIterable<Fields> | Iterable<Fields>,
-  columns: string[],
-  options: OutputOptions,
-): Promise<void> {
-  const chunks = formatRecords(records, checkOutput(options), columns);
-  if (options.output !== undefined) return pipeline(chunks, createWriteStream(options.output));
+/** To a file, or else to standard output. */
+export async function writeOutput(chunks: AsyncIterable<string>, file: string | undefined): Promise<void> {
+  if (file !== undefined) return pipeline(chunks, createWriteStream(file));
   for await (const chunk of chunks) await write(chunk);
 }

@@ -1,0 +1,93 @@
+import { once } from 'node:events';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { createAdaptorServer } from '@hono/node-server';
+import { Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { createApi } from '../../shared/api/api.ts';
+import { handleJob } from '../../shared/api/jobs/handle-job.ts';
+import { failJob } from '../../shared/api/jobs/job.ts';
+import { refuseForeign } from '../../shared/api/loopback-guard.ts';
+import { problem } from '../../shared/api/problem.ts';
+import type { Access } from '../../shared/crawl/access.ts';
+import type { StoreContext } from '../../shared/crawl/context.ts';
+import { stopCrawl } from '../../shared/crawl/control.ts';
+import { crawlIdOf, type Message } from '../../shared/crawl/ports.ts';
+import { secretFromEnvironment } from '../../shared/local/environment.ts';
+import { DEFAULT_DATA_DIR, openLocalPorts } from '../../shared/local/ports.ts';
+import { startWorkers } from '../../shared/local/workers.ts';
+import { LIMITS, LimitError } from '../../shared/markup/limits.ts';
+import { loadRuleFolder } from '../../shared/rules/folder.ts';
+import { loadProcessor } from '../processor.ts';
+import type { StoreOptions } from '../stores/store.ts';
+import { warn } from '../terminal.ts';
+import { UsageError } from '../usage-error.ts';
+
+interface Options extends StoreOptions {
+  port: number;
+  rules?: string;
+  secret?: string[];
+  proxy?: string[];
+  processor?: string;
+  concurrency?: number;
+}
+
+export async function run(options: Options): Promise<number> {
+  if (options.stack !== undefined) throw new UsageError('A stack serves its own API. Leave --stack out.');
+  const access = accessOf(options);
+  const deployedRules = options.rules === undefined ? undefined : loadRuleFolder(options.rules);
+  const processor = await loadProcessor(options.processor);
+  const store = { ...openLocalPorts(options.dataDir ?? DEFAULT_DATA_DIR), access, deployedRules };
+
+  const app = new Hono()
+    .use(async ({ req }, next) => refuseForeign(req.raw, port) ?? next())
+    .use(bodyLimit({ maxSize: LIMITS.pageBytes, onError: () => problem(413, new LimitError('pageBytes').message) }))
+    .all('*', ({ req }) => api.fetch(req.raw));
+  const api = createApi(store, (error, path) => warn(`${path} failed: ${error.message}`));
+  const server = (createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false }) as Server).listen(
+    options.port,
+    '127.0.0.1',
+  );
+  await once(server, 'listening').catch(({ code }: NodeJS.ErrnoException) => {
+    throw new UsageError(`Cannot listen on port ${options.port} (${code}). Choose another with --port.`);
+  });
+  const { port } = server.address() as AddressInfo;
+
+  const stopWorkers = startWorkers(store, {
+    concurrency: options.concurrency,
+    processor,
+    handleJob,
+    announce: (event) => (event.type === 'crawl-finished' ? warn(`Crawl ${event.status.id} has finished.`) : undefined),
+    onFailure: (error, message) => void giveUp(store, message, error as Error).catch(({ message }) => warn(message)),
+  });
+  warn(`Serving the API at http://127.0.0.1:${port}, described at /openapi.json. Ctrl-C ends it.`);
+  await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  server.close().closeAllConnections();
+  await stopWorkers();
+  await store.close();
+  warn('A crawl that was running keeps its place: `xmlcrawl resume ID` goes on with it.');
+  return 0;
+}
+
+/** One crawl's fault, such as a full disk, does not end the server. */
+async function giveUp(store: StoreContext, message: Message, error: Error): Promise<void> {
+  if (message.type === 'job') return failJob(store, message.jobId, error.message);
+  const id = crawlIdOf(message);
+  warn(`Crawl ${id} is stopped, as a step failed: ${error.message}`);
+  if (id) await stopCrawl(store, id);
+}
+
+function accessOf({ secret = [], proxy = [] }: Options): Access {
+  const originOf = (address = '', usage: string): string => {
+    if (/^https?:\/\//i.test(address) && URL.canParse(address)) return new URL(address).origin;
+    throw new UsageError(`"${address}" is not an origin. Write ${usage}.`);
+  };
+  const secrets: Access['secrets'] = {};
+  for (const grant of secret) {
+    const [name, address] = grant.split('=');
+    const origin = originOf(address, '--secret NAME=https://shop.example');
+    secretFromEnvironment(name);
+    secrets[name] = [...(secrets[name] ?? []), origin];
+  }
+  return { secrets, proxies: proxy.map((address) => originOf(address, '--proxy http://proxy.example:3128')) };
+}

@@ -1,0 +1,251 @@
+import { Command, InvalidArgumentError } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
+
+interface Definition {
+  usage: string;
+  does: string;
+  example: string;
+  options?: Option[];
+  /** A command's code loads only when it runs, so that a quick one does not pay for the crawler. */
+  load(): Promise<{ run(...parameters: never[]): Promise<number> }>;
+}
+
+type Option = (command: Command) => Command;
+
+const flag =
+  (flags: string, description: string): Option =>
+  (command) =>
+    command.option(flags, description);
+const numeric =
+  (flags: string, description: string, pattern: RegExp, cure: string, usual?: number): Option =>
+  (command) =>
+    command.option(
+      flags,
+      description,
+      (text) => {
+        if (!pattern.test(text)) throw new InvalidArgumentError(cure);
+        return Number(text);
+      },
+      usual,
+    );
+const count = (flags: string, description: string): Option =>
+  numeric(flags, description, /^[1-9]\d{0,8}$/, 'Give a whole number from 1 up.');
+const repeated =
+  (flags: string, description: string): Option =>
+  (command) =>
+    command.option(flags, description, (value, earlier: string[] = []) => [...earlier, value]);
+
+const JSON_FLAG = flag('--json', 'print JSON');
+const CONTENT_TYPE = flag('--content-type <type>', 'read as if served with this header');
+const KEY = flag('--key <field>', 'merge records that share this field');
+const MAX_PAGES = count('--max-pages <n>', 'take at most this many pages');
+const WRITING = [
+  flag('-o, --output <file>', 'write the records here'),
+  flag('--format <format>', 'jsonl, json, csv or xml'),
+];
+const WORKING = [
+  count('--concurrency <n>', 'requests at once (default 16)'),
+  flag('--processor <file>', 'a module that exports onRecord, onPage or onFinish'),
+];
+const RUNNING = [...WRITING, ...WORKING, flag('--detach', "print the crawl's id, and leave it running")];
+
+const GROUPS: Record<string, Definition[]> = {
+  'Crawling:': [
+    {
+      usage: 'crawl <rules>',
+      does: 'run a crawl and write its records',
+      example: 'crawl shop.yaml -o books.csv',
+      options: [
+        ...RUNNING,
+        numeric(
+          '--rate <n>',
+          'requests a second for each host; 0 for no limit',
+          /^(\d+\.?\d*|\.\d+)$/,
+          'Give requests a second, or 0 for no limit.',
+        ),
+        MAX_PAGES,
+        KEY,
+        flag('--incremental', 'download only the pages that changed since the last crawl'),
+      ],
+      load: () => import('./commands/crawl.ts'),
+    },
+    {
+      usage: 'stop [id]',
+      does: 'stop a crawl, keeping its place',
+      example: 'stop',
+      options: [flag('--all', 'stop every crawl and refuse new ones')],
+      load: () => import('./commands/stop.ts'),
+    },
+    {
+      usage: 'resume [id]',
+      does: 'go on with a stopped or killed crawl',
+      example: 'resume -o books.csv',
+      options: [...RUNNING, flag('--all', 'clear the global stop flag')],
+      load: () => import('./commands/resume.ts'),
+    },
+    {
+      usage: 'retry [id]',
+      does: "ask for a crawl's failed pages again",
+      example: 'retry -o books.csv',
+      options: RUNNING,
+      load: () => import('./commands/retry.ts'),
+    },
+    {
+      usage: 'reextract <rules> [id]',
+      does: 'apply changed rules to stored pages',
+      example: 'reextract shop.yaml -o books.csv',
+      options: [...RUNNING, MAX_PAGES, KEY],
+      load: () => import('./commands/reextract.ts'),
+    },
+    {
+      usage: 'serve',
+      does: 'run the HTTP API on loopback',
+      example: 'serve --port 8080 --rules rules/',
+      options: [
+        numeric(
+          '--port <n>',
+          'the port; 0 for any free one',
+          /^(?:[0-5]?\d{1,4}|6[0-4]\d{3}|65[0-4]\d\d|655[0-2]\d|6553[0-5])$/,
+          'Give a port from 0 to 65535.',
+          8080,
+        ),
+        flag('--rules <folder>', 'rule files that can be started by name'),
+        repeated('--secret <name=origin>', 'let rules send this environment variable to this origin'),
+        repeated('--proxy <origin>', 'let rules use this proxy'),
+        ...WORKING,
+      ],
+      load: () => import('./commands/serve.ts'),
+    },
+  ],
+  'Stored crawls:': [
+    {
+      usage: 'status [id]',
+      does: "show a crawl's state and counts",
+      example: 'status --json',
+      options: [JSON_FLAG],
+      load: () => import('./commands/status.ts'),
+    },
+    {
+      usage: 'list',
+      does: 'list the crawls, newest first',
+      example: 'list',
+      options: [JSON_FLAG],
+      load: () => import('./commands/list.ts'),
+    },
+    {
+      usage: 'export [id]',
+      does: "write a crawl's records",
+      example: 'export -o books.json',
+      options: WRITING,
+      load: () => import('./commands/export.ts'),
+    },
+    {
+      usage: 'diff [old] [new]',
+      does: 'list added, removed and changed records',
+      example: 'diff -o changes.jsonl',
+      options: [flag('-o, --output <file>', 'write the changes here')],
+      load: () => import('./commands/diff.ts'),
+    },
+    {
+      usage: 'report [id]',
+      does: 'write one HTML page about a crawl',
+      example: 'report -o report.html',
+      options: [(command) => command.requiredOption('-o, --output <file>', 'write the page here')],
+      load: () => import('./commands/report.ts'),
+    },
+    {
+      usage: 'delete <id>',
+      does: 'remove a crawl, its pages and its records',
+      example: 'delete 20300101-060000-000-1a2b',
+      load: () => import('./commands/delete.ts'),
+    },
+  ],
+  'Rules:': [
+    {
+      usage: 'init <url>',
+      does: 'draft a rule file from a listing page',
+      example: 'init https://shop.example/books -o shop.yaml',
+      options: [flag('-o, --output <file>', 'write the draft here')],
+      load: () => import('./commands/init.ts'),
+    },
+    {
+      usage: 'validate <rules>',
+      does: 'check a rule file',
+      example: 'validate shop.yaml',
+      load: () => import('./commands/validate.ts'),
+    },
+    {
+      usage: 'extract <rules> <sources...>',
+      does: 'read records, following no links',
+      example: 'extract shop.yaml page.html --as book',
+      options: [
+        ...WRITING,
+        CONTENT_TYPE,
+        flag('--as <type>', 'the page type (default: the first)'),
+        flag('--url <url>', 'the address that a saved page had'),
+      ],
+      load: () => import('./commands/extract.ts'),
+    },
+  ],
+  'Single pages:': [
+    {
+      usage: 'convert <source>',
+      does: 'print a page as well-formed XML',
+      example: 'convert page.html',
+      options: [CONTENT_TYPE],
+      load: () => import('./commands/convert.ts'),
+    },
+    {
+      usage: 'check <sources...>',
+      does: "list a page's markup errors",
+      example: 'check page.html --strict',
+      options: [CONTENT_TYPE, JSON_FLAG, flag('--strict', 'also list what is legal HTML but not XML')],
+      load: () => import('./commands/check.ts'),
+    },
+    {
+      usage: 'select <selector> <sources...>',
+      does: 'print what CSS or XPath matches',
+      example: "select 'a::attr(href)' pages/*.html",
+      options: [CONTENT_TYPE, JSON_FLAG],
+      load: () => import('./commands/select.ts'),
+    },
+    {
+      usage: 'text <sources...>',
+      does: "print a page's readable text",
+      example: 'text page.html',
+      options: [CONTENT_TYPE, flag('--lines', 'put each block on a line')],
+      load: () => import('./commands/text.ts'),
+    },
+  ],
+};
+
+export function createProgram(): Command {
+  const program = new Command('xmlcrawl')
+    .description(
+      'Turns web pages into records, by a rule file.\nA source is a file, a URL, or - for standard input. A missing id means the latest crawl.',
+    )
+    .version(manifest.version)
+    .option('--data-dir <folder>', 'where crawls are kept (default .xmlcrawl)')
+    .option('--stack <name>', 'work on this deployed stack instead')
+    .configureHelp({
+      showGlobalOptions: true,
+      subcommandTerm: (command) => `${command.name()} ${command.usage().replace('[options]', '').trim()}`,
+    })
+    .helpCommand(true)
+    .exitOverride();
+  for (const [group, definitions] of Object.entries(GROUPS)) {
+    for (const { usage, does, example, options = [], load } of definitions) {
+      const command = program
+        .command(usage)
+        .helpGroup(group)
+        .description(does)
+        .addHelpText('after', `\nExample:\n  xmlcrawl ${example}`);
+      for (const add of options) add(command);
+      command.action(async () => {
+        const { run } = await load();
+        process.exitCode = await run(...([...command.processedArgs, command.optsWithGlobals()] as never[]));
+      });
+    }
+  }
+  return program;
+}

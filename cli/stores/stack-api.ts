@@ -1,0 +1,56 @@
+import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
+import { AwsClient } from 'aws4fetch';
+import { API_OUTPUT } from '../../shared/aws/settings.ts';
+import { UsageError } from '../usage-error.ts';
+
+export type CallApi = <Answer>(
+  method: string,
+  path: string,
+  body?: object,
+  headers?: Record<string, string>,
+) => Promise<Answer>;
+
+/** Finds a stack's API among its outputs, and signs calls to it with the usual AWS credentials. */
+export async function connectToStack(name: string): Promise<CallApi> {
+  const client = new CloudFormationClient({});
+  const { Stacks = [] } = await client.send(new DescribeStacksCommand({ StackName: name })).catch((error: Error) => {
+    throw new UsageError(
+      `Cannot read the stack ${name}: ${error.message.replace(/\.$/, '')}. Check its name, AWS_REGION and your AWS credentials.`,
+    );
+  });
+  const apiUrl = Stacks[0]?.Outputs?.find(({ Description }) => Description === API_OUTPUT)?.OutputValue;
+  if (!apiUrl)
+    throw new UsageError(
+      `The stack ${name} has no xmlcrawl API among its outputs. Deploy this version of xmlcrawl to it.`,
+    );
+
+  return async <Answer>(method: string, path: string, body?: object, headers?: Record<string, string>) => {
+    // Credentials are asked for each time, as a long crawl outlasts them.
+    const { accessKeyId, secretAccessKey, sessionToken } = await client.config.credentials();
+    const region = await client.config.region();
+    const signer = new AwsClient({
+      accessKeyId,
+      secretAccessKey,
+      sessionToken,
+      region,
+      service: 'execute-api',
+      retries: 6,
+    });
+    const response = await signer
+      .fetch(apiUrl + path, {
+        method,
+        headers: { 'content-type': 'application/json', ...headers },
+        body: JSON.stringify(body),
+      })
+      .catch((error: Error) => {
+        throw new Error(
+          `Cannot reach the stack ${name}: ${(error.cause as Error | undefined)?.message ?? error.message}. Its crawls go on.`,
+        );
+      });
+    if (response.ok) return (await response.json()) as Answer;
+    const { detail } = (await response.json().catch(() => ({}))) as { detail?: string };
+    const cure = response.status === 403 ? ' Your credentials need execute-api:Invoke on it.' : '';
+    const message = detail ?? `The API of ${name} answered ${response.status} ${response.statusText}.${cure}`;
+    throw detail && [400, 403, 404].includes(response.status) ? new UsageError(message) : new Error(message);
+  };
+}

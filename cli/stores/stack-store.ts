@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { JobView } from '../../shared/api/handlers.ts';
+import { UnknownCrawlError } from '../../shared/crawl/errors.ts';
+import type { CrawlStatus } from '../../shared/crawl/status.ts';
+import { loadRules } from '../../shared/rules/load.ts';
+import { connectToStack } from './stack-api.ts';
+import type { Store } from './store.ts';
+
+interface CrawlList {
+  items: CrawlStatus[];
+  cursor: string | null;
+}
+
+const FIRST_POLL_MILLISECONDS = 200;
+/** Each look at a running crawl is billed. */
+const LONGEST_POLL_MILLISECONDS = 10_000;
+
+export async function openStackStore(name: string): Promise<Store> {
+  const call = await connectToStack(name);
+  const crawlPath = (id: string): string => `/crawls/${encodeURIComponent(id)}`;
+  const status = (id: string): Promise<CrawlStatus> => call('GET', crawlPath(id));
+  const stop = (id: string): Promise<void> => call('POST', `${crawlPath(id)}/stop`);
+
+  async function runJob(method: string, path: string, body?: object): Promise<NonNullable<JobView['result']>> {
+    let job = await call<JobView>(method, path, body);
+    for (const delay of pollDelays()) {
+      if (job.state === 'done' || job.state === 'failed') break;
+      await sleep(delay);
+      job = await call('GET', `/jobs/${job.id}`);
+    }
+    if (!job.result) throw new Error(job.error);
+    return job.result;
+  }
+
+  return {
+    async start(rules, { rate, maxPages, key, incremental }, source) {
+      const body = { ...(await rulesBody(rules)), options: { rate, maxPages, key, incremental } };
+      if (source) return (await runJob('POST', `${crawlPath(source)}/reextract`, body)).crawlId as string;
+      // With a key, a call that is sent again starts no second crawl.
+      return (await call<CrawlStatus>('POST', '/crawls', body, { 'idempotency-key': randomUUID() })).id;
+    },
+    async run(id, { signal, onProgress }) {
+      for (const delays = pollDelays(); ; ) {
+        if (signal?.aborted) await stop(id);
+        const latest = await status(id);
+        if (latest.state !== 'running') return latest;
+        onProgress?.(latest);
+        await sleep(delays.next().value, undefined, { signal }).catch(() => {});
+      }
+    },
+    async latestId() {
+      const [latest] = (await call<CrawlList>('GET', '/crawls?limit=1')).items;
+      if (!latest) throw new UnknownCrawlError();
+      return latest.id;
+    },
+    status,
+    async *list() {
+      for (let query: string | null = ''; query !== null; ) {
+        const { items, cursor }: CrawlList = await call('GET', `/crawls?limit=100${query}`);
+        yield* items;
+        query = cursor && `&cursor=${cursor}`;
+      }
+    },
+    stop,
+    resume: (id) => call('POST', `${crawlPath(id)}/resume`),
+    retry: async (id) => (await runJob('POST', `${crawlPath(id)}/retry`)).pages ?? 0,
+    delete: async (id) => void (await runJob('DELETE', crawlPath(id))),
+    setGlobalStop: (isStopped) => call(isStopped ? 'PUT' : 'DELETE', '/stop'),
+    async output({ type, crawlId, ...options }) {
+      const response = await fetch((await runJob('POST', `${crawlPath(crawlId)}/${type}`, options)).url as string);
+      if (!response.ok || !response.body)
+        throw new Error(`The file could not be downloaded: HTTP ${response.status}. Try again.`);
+      return response.body.pipeThrough(new TextDecoderStream('utf-8', { ignoreBOM: true }));
+    },
+    close: async () => {},
+  };
+}
+
+/** A file is checked here, where its mistakes have lines. What is no file, nor looks like one, is a deployed rule. */
+async function rulesBody(pathOrName: string): Promise<{ rules?: unknown; name: string }> {
+  if (!existsSync(pathOrName) && !/[/\\]|\.(?:ya?ml|json|xml)$/i.test(pathOrName)) return { name: pathOrName };
+  const { name, stored } = await loadRules(pathOrName);
+  const { definition, xml } = stored as { definition?: object; xml?: string };
+  return { rules: xml ?? definition, name };
+}
+
+function* pollDelays(): Generator<number, never> {
+  for (let delay = FIRST_POLL_MILLISECONDS; ; delay = Math.min(delay * 1.2, LONGEST_POLL_MILLISECONDS)) yield delay;
+}

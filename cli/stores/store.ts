@@ -1,0 +1,55 @@
+import type { CrawlStatus } from '../../shared/crawl/status.ts';
+import type { RunOptions } from '../../shared/local/runner.ts';
+import type { OutputRequest } from '../../shared/output/outputs.ts';
+import type { Overrides } from '../../shared/rules/overrides.ts';
+import { UsageError } from '../usage-error.ts';
+
+/** Where crawls are kept and run: a folder on this machine, or a deployed stack. */
+export interface Store {
+  /** `rules` is a file, or on a stack also a deployed rule's name. With `source`, its stored pages are read. Gives the id. */
+  start(rules: string, overrides: Overrides, source?: string): Promise<string>;
+  /** Works on a started crawl, or watches it, until it is finished or stopped. */
+  run(id: string, options: RunOptions): Promise<CrawlStatus>;
+  latestId(): Promise<string>;
+  status(id: string): Promise<CrawlStatus>;
+  list(): AsyncIterable<CrawlStatus>;
+  stop(id: string): Promise<void>;
+  resume(id: string): Promise<void>;
+  /** Gives the number of pages that were queued again. */
+  retry(id: string): Promise<number>;
+  delete(id: string): Promise<void>;
+  setGlobalStop(isStopped: boolean): Promise<void>;
+  /** Refuses before it gives anything, so that no file is opened in vain. */
+  output(request: OutputRequest): Promise<AsyncIterable<string>>;
+  close(): Promise<void>;
+}
+
+export interface StoreOptions {
+  dataDir?: string;
+  stack?: string;
+  /** Whether the command may make the folder. */
+  creates?: boolean;
+}
+
+export async function withStore<Result>(
+  options: StoreOptions,
+  use: (store: Store) => Promise<Result>,
+): Promise<Result> {
+  if (options.stack !== undefined && options.dataDir !== undefined)
+    throw new UsageError('A crawl is either in a stack or in a folder. Give --stack or --data-dir, not both.');
+  const store =
+    options.stack === undefined
+      ? (await import('./local-store.ts')).openLocalStore(options)
+      : await (await import('./stack-store.ts')).openStackStore(options.stack);
+  try {
+    return await use(store);
+  } finally {
+    await store.close();
+  }
+}
+
+/** What a suggested command needs to find the same crawl. */
+export function storeFlags({ dataDir, stack }: StoreOptions): string {
+  const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+  return stack ? ` --stack ${quoted(stack)}` : dataDir ? ` --data-dir ${quoted(dataDir)}` : '';
+}

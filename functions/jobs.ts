@@ -1,0 +1,11 @@
+import { handleJob } from '../shared/api/jobs/handle-job.ts';
+import { announce } from '../shared/aws/announce.ts';
+import { bundledProcessor, bundledRules } from '../shared/aws/bundled.ts';
+import { openAwsPorts } from '../shared/aws/ports.ts';
+import { queueHandler } from '../shared/aws/queue-handler.ts';
+import { setting } from '../shared/aws/settings.ts';
+import type { JobMessage } from '../shared/crawl/ports.ts';
+
+const context = { ...openAwsPorts(), announce, deployedRules: bundledRules(), processor: await bundledProcessor() };
+
+export const handler = queueHandler<JobMessage>((message) => handleJob(context, message), setting('jobQueue'));

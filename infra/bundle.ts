@@ -1,0 +1,67 @@
+import { cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import type { BuildOptions } from 'esbuild';
+import { PROCESSOR_FILE, RULES_FILE } from '../shared/aws/settings.ts';
+import { packRules } from '../shared/crawl/stored-rules.ts';
+import type { Rules } from '../shared/rules/model.ts';
+
+/** The files in `functions/`. */
+export const ENTRIES = ['api', 'fetch', 'convert', 'jobs', 'dead-letter'] as const;
+export type Entry = (typeof ENTRIES)[number];
+
+/** What the deployer adds to a function's code. */
+export interface Extras {
+  rules?: Map<string, Rules>;
+  processor?: string;
+}
+
+export function assembleFunction(entry: Entry, folder: string, { rules, processor }: Extras): void {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  // The package ships its functions bundled. A checkout has them as source.
+  if (import.meta.filename.endsWith('.ts')) bundleFunction(entry, folder);
+  else cpSync(join(import.meta.dirname, 'functions', entry), folder, { recursive: true });
+  if (rules?.size)
+    writeFileSync(join(folder, RULES_FILE), JSON.stringify(Array.from(rules, ([name, one]) => [name, packRules(one)])));
+  if (processor === undefined) return;
+  if (!existsSync(processor))
+    throw new Error(`The processor ${processor} does not exist. Give its path from where cdk runs.`);
+  // Lambda's own SDK serves a processor, so that it need not install one.
+  bundle({ entryPoints: [resolve(processor)], outfile: join(folder, PROCESSOR_FILE), external: ['@aws-sdk/*'] });
+}
+
+/** The SDK goes into the bundle, so that the version that was tested is the one that runs. */
+export function bundleFunction(entry: Entry, folder: string): void {
+  bundle({
+    entryPoints: [join(import.meta.dirname, '../functions', `${entry}.ts`)],
+    outfile: join(folder, 'index.mjs'),
+    mainFields: ['module', 'main'],
+    // Names stay, for stack traces.
+    minifySyntax: true,
+    minifyWhitespace: true,
+    lineLimit: 200,
+  });
+}
+
+/** CommonJS dependencies call `require` for Node's own modules. */
+export const REQUIRE_BANNER = {
+  js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);",
+};
+
+function bundle(options: BuildOptions): void {
+  let esbuild: typeof import('esbuild');
+  try {
+    esbuild = createRequire(import.meta.url)('esbuild');
+  } catch {
+    throw new Error('Bundling a processor needs esbuild. Run `npm install --save-dev esbuild`.');
+  }
+  esbuild.buildSync({
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node24',
+    banner: REQUIRE_BANNER,
+    ...options,
+  });
+}

@@ -1,0 +1,141 @@
+import { ArnFormat, Duration, Stack, Token } from 'aws-cdk-lib';
+import type { Construct } from 'constructs';
+import { SERVICE, type SecretSource, VARIABLES } from '../shared/aws/settings.ts';
+import {
+  CONVERTED_PREFIX as CONVERTED,
+  DATA_PREFIX as DATA,
+  OUTPUT_PREFIX as OUTPUT,
+  RAW_PREFIX as RAW,
+  UPLOAD_PREFIX as UPLOADS,
+  XML_PREFIX as XML,
+} from '../shared/crawl/ports.ts';
+import type { Rules } from '../shared/rules/model.ts';
+import { Api } from './api.ts';
+import { Handler } from './handler.ts';
+import type { Settings } from './props.ts';
+import type { Storage } from './storage.ts';
+import type { WorkQueue } from './work-queue.ts';
+
+export const TIMEOUTS = {
+  fetch: Duration.seconds(60),
+  convert: Duration.minutes(5),
+  /** A processor's `onFinish` gets all that Lambda can give. */
+  jobs: Duration.minutes(15),
+};
+
+export interface Wiring {
+  settings: Settings;
+  rules: Map<string, Rules>;
+  storage: Storage;
+  queues: Record<keyof typeof TIMEOUTS, WorkQueue>;
+}
+
+/** The five functions, each with what calls it and no more than it needs. */
+export function addFunctions(
+  scope: Construct,
+  wiring: Wiring,
+): { api: Api } & Record<keyof typeof TIMEOUTS | 'deadLetter', Handler> {
+  const { settings, rules, storage, queues } = wiring;
+  const { logDays, processor } = settings;
+  const stack = Stack.of(scope);
+  const common = { logDays, environment: environmentOf(stack, wiring) };
+
+  // Most of its time is spent waiting, so it has just the memory that the largest page needs.
+  const fetch = new Handler(scope, 'Fetch', { ...common, entry: 'fetch', timeout: TIMEOUTS.fetch, memorySize: 320 });
+  fetch.consume(queues.fetch.queue, { batchSize: 1, maxConcurrency: settings.fetchConcurrency });
+  fetch.sendsTo(queues.fetch.queue, queues.convert.queue, queues.jobs.queue);
+  storage.grant(fetch, { read: [RAW, DATA], write: [RAW, DATA] });
+  for (const source of Object.values(settings.secrets)) allowSecret(fetch, stack, source);
+
+  const convert = new Handler(scope, 'Convert', {
+    ...common,
+    entry: 'convert',
+    timeout: TIMEOUTS.convert,
+    memorySize: 1024,
+    rules,
+    processor,
+  });
+  convert.consume(queues.convert.queue, { batchSize: 10, maxConcurrency: settings.convertConcurrency });
+  convert.sendsTo(queues.fetch.queue, queues.convert.queue, queues.jobs.queue);
+  // It cannot write under a prefix that is announced, so its output can never call it again.
+  storage.grant(convert, { read: [RAW, DATA, UPLOADS], write: [XML, DATA, CONVERTED] });
+
+  const jobs = new Handler(scope, 'Jobs', {
+    ...common,
+    entry: 'jobs',
+    timeout: TIMEOUTS.jobs,
+    memorySize: 1024,
+    rules,
+    processor,
+  });
+  jobs.consume(queues.jobs.queue, { batchSize: 1, maxConcurrency: 4 });
+  jobs.sendsTo(queues.fetch.queue, queues.jobs.queue);
+  storage.grant(jobs, { read: [DATA, OUTPUT], write: [DATA, OUTPUT], delete: [RAW, XML, DATA, OUTPUT] });
+
+  const bus = stack.formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' });
+  for (const handler of settings.pageEvents ? [jobs, convert] : [jobs])
+    handler.allow(['events:PutEvents'], [bus], { StringEquals: { 'events:source': SERVICE } });
+
+  const deadLetter = new Handler(scope, 'DeadLetter', {
+    ...common,
+    entry: 'dead-letter',
+    timeout: Duration.seconds(30),
+    memorySize: 256,
+  });
+  for (const { deadLetters } of Object.values(queues))
+    deadLetter.consume(deadLetters, { batchSize: 10, maxConcurrency: 2 });
+  deadLetter.sendsTo(queues.fetch.queue);
+  storage.grantTable(deadLetter, ['GetItem', 'BatchGetItem', 'Query', 'PutItem']);
+
+  // API Gateway gives up after 30 seconds.
+  const api = new Api(scope, 'Api', {
+    ...common,
+    entry: 'api',
+    timeout: Duration.seconds(29),
+    memorySize: 1024,
+    rules,
+  });
+  api.handler.sendsTo(queues.fetch.queue, queues.jobs.queue);
+  storage.grant(api.handler, { read: [RAW, XML, DATA, OUTPUT], write: [DATA] });
+
+  return { api, fetch, convert, jobs, deadLetter };
+}
+
+function environmentOf({ stackName }: Stack, { settings, storage, queues }: Wiring): Record<string, string> {
+  const values: Record<keyof typeof VARIABLES, string> = {
+    stack: stackName,
+    bucket: storage.bucket.bucketName,
+    table: storage.table.tableName,
+    fetchQueue: queues.fetch.queue.queueUrl,
+    convertQueue: queues.convert.queue.queueUrl,
+    jobQueue: queues.jobs.queue.queueUrl,
+    fetchConcurrency: String(settings.fetchConcurrency),
+    privateHosts: settings.privateHosts.join(),
+    proxies: settings.proxies.join(),
+    secrets: JSON.stringify(settings.secrets),
+    pageEvents: settings.pageEvents ? 'true' : '',
+  };
+  return Object.fromEntries(
+    Object.entries(values).flatMap(([name, value]) =>
+      value ? [[VARIABLES[name as keyof typeof VARIABLES], value]] : [],
+    ),
+  );
+}
+
+function allowSecret(handler: Handler, stack: Stack, { secretId, parameter = '' }: SecretSource): void {
+  if (secretId === undefined) {
+    const arn = stack.formatArn({ service: 'ssm', resource: 'parameter', resourceName: parameter.replace(/^\//, '') });
+    handler.allow(['ssm:GetParameter'], [parameter.startsWith('arn:') ? parameter : arn]);
+    return;
+  }
+  // Secrets Manager ends each ARN in six random characters.
+  const resourceName = `${secretId}-??????`;
+  const arn = stack.formatArn({
+    service: 'secretsmanager',
+    resource: 'secret',
+    resourceName,
+    arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+  });
+  const isArn = secretId.startsWith('arn:') || Token.isUnresolved(secretId);
+  handler.allow(['secretsmanager:GetSecretValue'], [isArn ? secretId : arn]);
+}

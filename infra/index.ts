@@ -1,0 +1,3 @@
+export type { SecretSource } from '../shared/aws/settings.ts';
+export { Crawler } from './crawler.ts';
+export type { CrawlerProps } from './props.ts';

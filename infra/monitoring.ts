@@ -1,0 +1,122 @@
+import { Duration, Stack } from 'aws-cdk-lib';
+import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import {
+  Alarm,
+  AlarmStatusWidget,
+  Dashboard,
+  GraphWidget,
+  type IMetric,
+  MathExpression,
+  Metric,
+  TreatMissingData,
+} from 'aws-cdk-lib/aws-cloudwatch';
+import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
+import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Topic } from 'aws-cdk-lib/aws-sns';
+import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
+import { Construct } from 'constructs';
+import { type MetricName, SERVICE } from '../shared/aws/settings.ts';
+import type { Handler } from './handler.ts';
+import type { WorkQueue } from './work-queue.ts';
+
+export interface MonitoringProps {
+  api: HttpApi;
+  /** By a name that starts in lower case. */
+  handlers: Record<string, Handler>;
+  queues: Record<string, WorkQueue>;
+  alarmEmail?: string;
+}
+
+/** A page that waits this long is about to lose its lease. */
+const STALLED_SECONDS = 15 * 60;
+
+/** The alarms, each with an entry in docs/runbook.md, their topic, and a dashboard. */
+export class Monitoring extends Construct {
+  readonly topic: Topic;
+
+  constructor(scope: Construct, id: string, { api, handlers, queues, alarmEmail }: MonitoringProps) {
+    super(scope, id);
+    const { stackName, account } = Stack.of(this);
+    this.topic = new Topic(this, 'Alarms', { enforceSSL: true });
+    // The policy that enforces TLS replaces the default one, which let CloudWatch publish.
+    this.topic.addToResourcePolicy(
+      new PolicyStatement({
+        principals: [new ServicePrincipal('cloudwatch.amazonaws.com')],
+        actions: ['sns:Publish'],
+        resources: [this.topic.topicArn],
+        conditions: { StringEquals: { 'aws:SourceAccount': account } },
+      }),
+    );
+    if (alarmEmail) this.topic.addSubscription(new EmailSubscription(alarmEmail));
+
+    const own = (metricName: MetricName): Metric =>
+      new Metric({ namespace: SERVICE, metricName, dimensionsMap: { service: stackName }, statistic: 'Sum' });
+    const errors = each(handlers, ({ lambda }, label) => lambda.metricErrors({ label }));
+    const ages = each(queues, ({ queue }, label) => queue.metricApproximateAgeOfOldestMessage({ label }));
+    const stuck = each(queues, ({ deadLetters }, label) => deadLetters.metricApproximateAgeOfOldestMessage({ label }));
+    const alarms = [
+      this.#alarm('DeadLetters', 'A message failed every delivery.', own('DeadLetters')),
+      this.#alarm('UnreadDeadLetters', 'A dead letter could not be handled.', combined('MAX', stuck), STALLED_SECONDS),
+      this.#alarm('FunctionErrors', 'A function crashed or timed out.', combined('SUM', errors)),
+      this.#alarm(
+        'QueueStalled',
+        'Pages have waited for 15 minutes.',
+        combined('MAX', { fetch: ages.fetch, convert: ages.convert }),
+        STALLED_SECONDS,
+      ),
+      this.#alarm('ApiErrors', 'The API answered with server errors.', api.metricServerError({ statistic: 'Sum' }), 5),
+      this.#alarm('CrawlFailed', 'A crawl got no page.', own('CrawlsFailed')),
+      this.#alarm('ExpectationMissed', 'A crawl missed what its rules expect.', own('ExpectationsMissed')),
+      this.#alarm('RunSkipped', 'A scheduled run was skipped.', own('RunsSkipped')),
+    ];
+
+    const graph = (title: string, left: IMetric[]): GraphWidget => new GraphWidget({ title, left, width: 8 });
+    const crawlMetrics: MetricName[] = [
+      'CrawlsFinished',
+      'CrawlsFailed',
+      'ExpectationsMissed',
+      'SharpFalls',
+      'RunsSkipped',
+    ];
+    new Dashboard(this, 'Dashboard', {
+      defaultInterval: Duration.days(1),
+      widgets: [
+        [new AlarmStatusWidget({ alarms, width: 24 })],
+        [
+          graph('Pages', [own('PagesDone'), own('PagesFailed'), own('PagesSkipped')]),
+          graph('Records', [own('Records')]),
+          graph('Crawls', crawlMetrics.map(own)),
+        ],
+        [
+          graph('Oldest message, seconds', Object.values(ages)),
+          graph('Errors', [...Object.values(errors), own('DeadLetters')]),
+          graph('Throttles', Object.values(each(handlers, ({ lambda }, label) => lambda.metricThrottles({ label })))),
+        ],
+      ],
+    });
+  }
+
+  #alarm(name: string, meaning: string, metric: IMetric, threshold = 1): Alarm {
+    const alarm = new Alarm(this, name, {
+      alarmDescription: `${meaning} See "${name}" in xmlcrawl's docs/runbook.md.`,
+      metric,
+      threshold,
+      evaluationPeriods: 1,
+      // An idle crawler reports nothing.
+      treatMissingData: TreatMissingData.NOT_BREACHING,
+    });
+    alarm.addAlarmAction(new SnsAction(this.topic));
+    return alarm;
+  }
+}
+
+function each<Source>(
+  sources: Record<string, Source>,
+  metricOf: (source: Source, label: string) => Metric,
+): Record<string, Metric> {
+  return Object.fromEntries(Object.entries(sources).map(([label, source]) => [label, metricOf(source, label)]));
+}
+
+function combined(operation: 'SUM' | 'MAX', usingMetrics: Record<string, Metric>): MathExpression {
+  return new MathExpression({ expression: `${operation}([${Object.keys(usingMetrics).join(', ')}])`, usingMetrics });
+}

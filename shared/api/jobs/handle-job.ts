@@ -1,0 +1,60 @@
+import type { StoreContext, WorkContext } from '../../crawl/context.ts';
+import { findCrawl } from '../../crawl/crawl-state.ts';
+import { deleteAll, deleteSome } from '../../crawl/delete.ts';
+import { CrawlRefusedError, UnknownCrawlError } from '../../crawl/errors.ts';
+import { finishStep } from '../../crawl/finish-step.ts';
+import { jobKey, outputFolder } from '../../crawl/layout.ts';
+import { type JobMessage, LONGEST_DELAY_SECONDS } from '../../crawl/ports.ts';
+import { retrySome } from '../../crawl/retry.ts';
+import { startCrawl, startScheduled } from '../../crawl/start.ts';
+import { unbox, update } from '../../crawl/storage.ts';
+import { unpackRules } from '../../crawl/stored-rules.ts';
+import { failJob, type Job } from './job.ts';
+import { writeSome } from './write-output.ts';
+
+export function handleJob(context: WorkContext, message: JobMessage): Promise<void> {
+  if (message.type === 'finish') return finishStep(context, message.crawlId, message.run);
+  if (message.type === 'schedule') return startScheduled(context, message.name, message.time);
+  if (message.type === 'sweep') return deleteAll(context, message.crawlId);
+  return advanceJob(context, message);
+}
+
+/** Does one slice of a job, saves its cursor, and queues the next. Of two duplicates, one goes on. */
+async function advanceJob(context: StoreContext, message: Extract<JobMessage, { type: 'job' }>): Promise<void> {
+  const item = await context.table.get<Job>(jobKey(message.jobId));
+  if (!item || item.value.state === 'done' || item.value.state === 'failed') return;
+  try {
+    const job = (await update(context.table, item, { state: 'running', ...(await slice(context, item.value)) }))?.value;
+    if (job?.state === 'running') await context.queues.send('jobs', [message]);
+    if (job?.state === 'done' && job.output)
+      while (!(await context.blobs.deleteSome(`${outputFolder(message.crawlId, job.id)}parts/`)));
+  } catch (error) {
+    if (!(error instanceof CrawlRefusedError || error instanceof UnknownCrawlError)) throw error;
+    await failJob(context, message.jobId, error.message);
+  }
+}
+
+async function slice(context: StoreContext, job: Job): Promise<Partial<Job>> {
+  const { task } = job;
+  const { crawlId } = task;
+  switch (task.type) {
+    case 'export':
+    case 'diff':
+    case 'report':
+      return writeSome(context, job, task);
+    case 'delete':
+      // A step that was under way at the delete can still write, for as long as its function may run.
+      if (job.state === 'queued' && !(await findCrawl(context, crawlId))?.crawl.value.result)
+        await context.queues.send('jobs', [{ type: 'sweep', crawlId }], LONGEST_DELAY_SECONDS);
+      return (await deleteSome(context, crawlId)) ? { state: 'done', result: {} } : {};
+    case 'retry': {
+      const retry = await retrySome(context, crawlId, job.retry);
+      return retry.isDone ? { state: 'done', result: { crawlId, pages: retry.pages } } : { retry };
+    }
+    case 'reextract': {
+      const rules = unpackRules(await unbox(context, task.rules));
+      const { id } = await startCrawl(context, rules, { source: crawlId, idempotencyKey: `job ${job.id}` });
+      return { state: 'done', result: { crawlId: id } };
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import { randomUUID } from 'node:crypto';
+import type { StoreContext } from '../../crawl/context.ts';
+import { outputFolder } from '../../crawl/layout.ts';
+import { LEAST_PART_BYTES } from '../../crawl/ports.ts';
+import { fileNameOf, type OutputRequest, outputPieces } from '../../output/outputs.ts';
+import type { Job } from './job.ts';
+
+const SLICE_MILLISECONDS = 5 * 60_000;
+
+/** Writes the next part of a job's file, and after the last part the whole. */
+export async function writeSome(store: StoreContext, job: Job, request: OutputRequest): Promise<Partial<Job>> {
+  const { blobs, now } = store;
+  const { cursor: after, parts = [], partial } = job.output ?? {};
+  const folder = outputFolder(request.crawlId, job.id);
+  const deadline = now() + SLICE_MILLISECONDS;
+  const begun = partial === undefined ? new Uint8Array() : await blobs.get(partial);
+  if (!begun) throw new Error(`The part ${partial} is missing.`);
+  let text = '';
+  let size = begun.length;
+  // A part has a name of its own, so that a duplicate of this step cannot overwrite it with other records.
+  const save = async (key: string = `${folder}parts/${randomUUID()}`): Promise<string> => {
+    await blobs.put(key, Buffer.concat([begun, Buffer.from(text)]));
+    return key;
+  };
+
+  for await (const piece of outputPieces(store, request, after)) {
+    text += piece.text;
+    size += Buffer.byteLength(piece.text);
+    const { cursor } = piece;
+    if (cursor === undefined) continue;
+    if (size >= LEAST_PART_BYTES) return { output: { cursor, parts: [...parts, await save()] } };
+    if (now() >= deadline) return { output: { cursor, parts, partial: await save() } };
+  }
+  const file = folder + fileNameOf(request);
+  await (parts.length === 0 ? save(file) : blobs.join(file, [...parts, await save()]));
+  return { state: 'done', result: { file } };
+}

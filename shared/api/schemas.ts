@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import type { CrawlStatus } from '../crawl/status.ts';
+import { FORMATS } from '../output/formats.ts';
+
+const count = z.int().min(0);
+const strings = z.array(z.string());
+
+export const RULES_BODY = z.strictObject({
+  rules: z
+    .union([z.string(), z.record(z.string(), z.unknown())], 'give the rules as an object, or as text')
+    .optional()
+    .describe('An object, or the text of a YAML, JSON or XML rule file.'),
+  name: z
+    .string()
+    .min(1)
+    .max(200)
+    .optional()
+    .describe('Alone, a deployed rule. Else the name of rules that have none.'),
+  options: z
+    .strictObject({ rate: z.number().min(0), maxPages: z.int().min(1), key: z.string(), incremental: z.boolean() })
+    .partial()
+    .optional(),
+});
+
+export const START_HEADERS = z.object({
+  'idempotency-key': z.string().min(1).max(255).optional().describe('The same key gives the same crawl.'),
+});
+export const EXPORT_BODY = z.strictObject({ format: z.enum(FORMATS).default('jsonl') });
+export const DIFF_BODY = z.strictObject({
+  old: z.string().optional().describe('By default, the last finished crawl of the same name before this one.'),
+});
+export const CHECK_QUERY = z.object({ strict: z.enum(['true', 'false']).optional().describe('Also list the notes.') });
+
+export function pagingQuery(usual: number, most: number) {
+  const range = `give a whole number from 1 to ${most}`;
+  return z.object({
+    cursor: z
+      .string()
+      .regex(/^[\w-]{1,1200}$/, 'give the cursor of the previous answer, unchanged')
+      .optional(),
+    limit: z.coerce.number(range).int(range).min(1, range).max(most, range).default(usual),
+  });
+}
+
+export function listOf<Entry extends z.ZodType>(entry: Entry) {
+  return z.object({ items: z.array(entry), cursor: z.string().nullable().describe('Null on the last page.') });
+}
+
+export const STATUS = z.strictObject({
+  id: z.string(),
+  name: z.string(),
+  state: z.enum(['running', 'stopped', 'finished']),
+  outcome: z.enum(['complete', 'limit', 'failed']).optional(),
+  startedAt: z.iso.datetime(),
+  finishedAt: z.iso.datetime().optional(),
+  previous: z.string().optional(),
+  source: z.string().optional(),
+  pages: z.object({ done: count, failed: count, skipped: count, open: count }),
+  records: count,
+  dropped: count,
+  unchanged: count,
+  reasons: z.record(z.string(), z.object({ count, example: z.string() })),
+  fields: z.record(z.string(), z.object({ filled: count, empty: count, unconvertible: count })),
+  samples: z.object({
+    dropped: strings,
+    fields: z.record(z.string(), z.object({ empty: strings, unconvertible: strings })),
+  }),
+  limits: strings,
+  warnings: strings,
+  missed: strings,
+  falls: strings,
+  isEstimate: z.boolean().optional().describe('The counts of a large crawl that has not finished come from a sample.'),
+}) satisfies z.ZodType<CrawlStatus>;
+
+export const PAGE = z.strictObject({
+  id: z.string(),
+  url: z.string(),
+  state: z.enum(['open', 'done', 'failed', 'skipped']),
+  reason: z.string().optional(),
+  finalUrl: z.string().optional(),
+  contentType: z.string().optional(),
+});
+
+export const JOB = z.strictObject({
+  id: z.string(),
+  type: z.enum(['export', 'diff', 'report', 'delete', 'retry', 'reextract']),
+  crawlId: z.string(),
+  state: z.enum(['queued', 'running', 'done', 'failed']),
+  result: z
+    .strictObject({
+      url: z.string().describe('Where the file is. On AWS it is signed, for 15 minutes from this answer.'),
+      crawlId: z.string().describe('The crawl that a retry or a re-extraction has set running.'),
+      pages: count.describe('The pages that a retry has queued.'),
+    })
+    .partial()
+    .optional(),
+  error: z.string().optional(),
+});
+
+export const RECORD = z.record(z.string(), z.unknown());
+export const STOP_FLAG = z.object({ stopped: z.boolean() });
+export const REPAIRS = z.object({
+  count,
+  items: z
+    .array(
+      z.object({
+        code: z.string(),
+        severity: z.enum(['error', 'note']),
+        message: z.string(),
+        line: count,
+        column: count,
+        offset: count,
+      }),
+    )
+    .describe('The first 5,000.'),
+});
+export const PROBLEM = z.object({
+  type: z.string(),
+  title: z.string(),
+  status: z.int(),
+  detail: z.string(),
+  field: z.string().optional(),
+});

@@ -1,0 +1,95 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FetchContext, StoreContext, WorkContext } from '../crawl/context.ts';
+import type { JobMessage, Message } from '../crawl/ports.ts';
+import { handleConvert, handleFetch } from '../crawl/steps.ts';
+import { type Client, createClient, type Send } from '../http/client.ts';
+import type { Rules } from '../rules/model.ts';
+import { namedHosts, secretFromEnvironment } from './environment.ts';
+import type { LocalPorts } from './ports.ts';
+
+export interface WorkerOptions extends Pick<WorkContext, 'announce' | 'processor'> {
+  /** Requests at once, over all hosts. */
+  concurrency?: number;
+  handleJob(context: WorkContext, message: JobMessage): Promise<void>;
+  onFailure(error: unknown, message: Message): void;
+}
+
+const TICK_SECONDS = 0.01;
+/** At a stop, the requests in flight get this long, so that few have to be made again. */
+const GRACE_MILLISECONDS = 1000;
+
+/** Does on one machine what Lambda and its triggers do on AWS. Returns the function that ends it. */
+export function startWorkers(ports: LocalPorts & StoreContext, options: WorkerOptions): () => Promise<void> {
+  const { concurrency = 16, announce, processor, handleJob, onFailure } = options;
+  const { queues } = ports;
+  const clients = new Map<string, Client>();
+  const sendFor = (rules: Rules): Send => {
+    const hosts = namedHosts(rules);
+    const client = clients.get(hosts.join()) ?? createClient({ allowsPrivateHost: (host) => hosts.includes(host) });
+    clients.set(hosts.join(), client);
+    return client.send;
+  };
+  const context: FetchContext & WorkContext = {
+    ...ports,
+    announce,
+    processor,
+    concurrency,
+    sleep,
+    sendFor,
+    readSecret: secretFromEnvironment,
+    tickSeconds: TICK_SECONDS,
+  };
+
+  const running = new Set<Promise<void>>();
+  let isOver = false;
+  /** Returns a function that starts messages while the lane has room. */
+  function lane<Taken extends Message>(
+    width: number,
+    take: () => Taken | undefined,
+    handle: (context: FetchContext & WorkContext, message: Taken) => Promise<void>,
+  ): () => void {
+    let busy = 0;
+    return () => {
+      while (busy < width && !isOver) {
+        const message = take();
+        if (!message) return;
+        busy++;
+        const task = handle(context, message)
+          .catch((error) => (isOver ? undefined : onFailure(error, message)))
+          .finally(() => {
+            busy--;
+            running.delete(task);
+            wake();
+          });
+        running.add(task);
+      }
+    };
+  }
+  const lanes = [
+    // Ticks have a lane of their own, so that slow pages cannot hold them up.
+    lane(1, () => queues.take('fetch', ({ type }) => type === 'tick'), handleFetch),
+    lane(concurrency, () => queues.take('fetch', ({ type }) => type === 'fetch'), handleFetch),
+    // Converting is all CPU, and with one at a time a processor's calls never overlap.
+    lane(1, () => queues.take('convert'), handleConvert),
+    lane(2, () => queues.take('jobs'), handleJob),
+  ];
+  // The local ports never wait, so without a turn of the event loop between steps, sockets and signals would starve.
+  let isWaking = false;
+  function wake(): void {
+    if (isWaking) return;
+    isWaking = true;
+    setImmediate(() => {
+      isWaking = false;
+      for (const fill of lanes) fill();
+    });
+  }
+  queues.onDue = wake;
+  wake();
+
+  return async () => {
+    isOver = true;
+    await Promise.race([Promise.all(running), sleep(GRACE_MILLISECONDS, undefined, { ref: false })]);
+    await Promise.all([...clients.values()].map((client) => client.close()));
+    await Promise.all(running);
+  };
+}

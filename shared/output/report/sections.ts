@@ -1,0 +1,124 @@
+import { countsOf, fillRate, percent } from '../../crawl/health.ts';
+import type { Fields, Json } from '../../rules/model.ts';
+import { type Change, changedFields } from '../diff.ts';
+import type { Facts } from './facts.ts';
+import { type Content, type Html, html, link, number, table } from './html.ts';
+
+const LONGEST_VALUE = 240;
+const STATES = ['done', 'failed', 'skipped'] as const;
+
+export function alerts({ status }: Facts): Content {
+  const lines = [
+    ...status.missed.map((line) => ['Expectation missed', line]),
+    ...status.falls.map((line) => ['Sharp fall', line]),
+    ...status.limits.map((limit) => ['Cut short', `raise limits.${limit} to get the rest`]),
+    ...status.warnings.map((line) => ['Warning', line]),
+  ];
+  const items = lines.map(([kind, line]) => html`<li><strong>${kind}:</strong> ${line}</li>`);
+  return lines.length > 0 && html`<section class="alert"><h2>Needs a look</h2><ul>${items}</ul></section>`;
+}
+
+export function pagesOverTime({ timeline: { bars, milliseconds } }: Facts): Content {
+  const tallest = Math.max(...bars.map(({ done, failed, skipped }) => done + failed + skipped));
+  if (tallest === 0) return undefined;
+  const shapes = bars.map((bar, index) => {
+    let top = tallest;
+    return STATES.filter((state) => bar[state] > 0).map((state) => {
+      top -= bar[state];
+      return html`<rect class="${state}" x="${index + 0.1}" width="0.8" y="${top}" height="${bar[state]}"><title>${bar[state]} ${state}</title></rect>`;
+    });
+  });
+  const scale = `at most ${number(tallest)} in ${duration(milliseconds / bars.length)}`;
+  return html`<section><h2>Pages over time</h2>
+<svg class="chart" role="img" aria-label="Pages over time, ${scale}" viewBox="0 0 ${bars.length} ${tallest}" preserveAspectRatio="none">${shapes}</svg>
+<p class="axis soft"><span>start</span><span>${STATES.map((state) => html`<span class="${state}">■</span> ${state} `)}· ${scale}</span><span>${duration(milliseconds)}</span></p></section>`;
+}
+
+export function failures({ status }: Facts): Content {
+  const rows = Object.entries(status.reasons)
+    .sort(([, a], [, b]) => b.count - a.count)
+    .map(([reason, { count, example }]) => [reason, number(count), link(example)]);
+  const title = 'Failed and skipped pages';
+  return html`<section><h2>${title}</h2>${rows.length > 0 ? table(title, ['Reason', 'Pages', 'Example'], rows) : html`<p class="soft">None.</p>`}</section>`;
+}
+
+export function fieldRates({ status, previous, columns }: Facts): Content {
+  const place = (name: string): number => columns.indexOf(name.split('.')[0]);
+  const names = Object.keys({ ...status.fields, ...previous?.fields }).sort((a, b) => place(a) - place(b));
+  const rows = names.map((name) => {
+    const counts = countsOf(status, name);
+    const earlier = previous && countsOf(previous, name);
+    const rate = fillRate(counts);
+    const points = earlier ? Math.round((rate - fillRate(earlier)) * 100) : 0;
+    const samples = Object.hasOwn(status.samples.fields, name) ? status.samples.fields[name] : undefined;
+    return [
+      name,
+      html`<svg class="meter done" aria-hidden="true"><rect width="${rate * 100}%" height="8"/></svg>${counts ? percent(rate) : 'never read'}`,
+      earlier
+        ? html`${percent(fillRate(earlier))} ${points !== 0 && html`<span class="${points < 0 ? 'removed' : 'added'}">${points < 0 ? '▼' : '▲'} ${Math.abs(points)} points</span>`}`
+        : '–',
+      withSamples(counts?.empty, samples?.empty),
+      withSamples(counts?.unconvertible, samples?.unconvertible),
+    ];
+  });
+  const headings = ['Field', 'Filled', 'Last crawl', 'Empty', 'Did not convert'];
+  const dropped = html`<p>Items dropped for lack of a required field: ${withSamples(status.dropped, status.samples.dropped)}</p>`;
+  return (
+    rows.length > 0 &&
+    html`<section><h2>Fields</h2>${table('Fields', headings, rows)}${status.dropped > 0 && dropped}</section>`
+  );
+}
+
+export function changeList({ changes }: Facts): Content {
+  const section = (body: Html): Html => html`<section><h2>Changes since the last crawl</h2>${body}</section>`;
+  if (typeof changes === 'string') return section(html`<p class="soft">${changes}</p>`);
+  const { counts, shown } = changes;
+  const isCut = shown.length < counts.added + counts.removed + counts.changed;
+  const rows = shown.map((entry) => [
+    html`<span class="${entry.change}">${entry.change}</span>`,
+    textOf(entry.key),
+    difference(entry),
+  ]);
+  return section(html`<p>${number(counts.added)} added, ${number(counts.removed)} removed, ${number(counts.changed)} changed.
+<span class="soft">${counts.unknown > 0 && `${number(counts.unknown)} could not be checked, as their pages were not read. `}${isCut && 'The first of each kind are shown; xmlcrawl diff lists all.'}</span></p>
+${rows.length > 0 && table('Changes', ['Change', 'Key', 'Values'], rows)}`);
+}
+
+export function recordSample({ status, columns, sample }: Facts): Content {
+  if (sample.length === 0) return html`<section><h2>Records</h2><p class="soft">None.</p></section>`;
+  const cell = (record: Fields, column: string): Content =>
+    column === '_url' ? link(String(record._url)) : textOf(Object.hasOwn(record, column) ? record[column] : null);
+  const rows = sample.map((record) => columns.map((column) => cell(record, column)));
+  return html`<section id="records"><h2>Records</h2>
+<p><label for="search">Search</label><input id="search" type="search" autocomplete="off">
+<span class="soft" role="status"><span id="shown">${sample.length}</span> of ${sample.length < status.records && `a sample of ${sample.length} from `}${number(status.records)}</span></p>
+${table('Records', columns, rows)}</section>`;
+}
+
+export function duration(milliseconds: number): string {
+  if (milliseconds < 1000) return `${Math.ceil(milliseconds)} ms`;
+  if (milliseconds < 120_000) return `${(milliseconds / 1000).toFixed(1)} s`;
+  return milliseconds < 7_200_000
+    ? `${Math.round(milliseconds / 60_000)} min`
+    : `${(milliseconds / 3_600_000).toFixed(1)} h`;
+}
+
+function withSamples(count = 0, urls: string[] = []): Html {
+  return html`${number(count)} ${urls.length > 0 && html`<small>as on ${urls.map((url, index) => [index > 0 && ', ', link(url, `page ${index + 1}`)])}</small>`}`;
+}
+
+function difference({ before, after }: Change): Content {
+  if (before && after) {
+    return changedFields(before, after).map(
+      (name) =>
+        html`<div><span class="soft">${name}</span> <del>${textOf(before[name]) || 'nothing'}</del> → <ins>${textOf(after[name]) || 'nothing'}</ins></div>`,
+    );
+  }
+  const { _url, ...values } = before ?? after ?? {};
+  return textOf(Object.values(values).map(textOf).filter(Boolean).join(' · '));
+}
+
+function textOf(value: Json = null): string {
+  const text = value === null ? '' : typeof value === 'string' ? value : JSON.stringify(value);
+  return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
+}

@@ -1,0 +1,25 @@
+import type { Rules } from './model.ts';
+import { RuleError } from './rule-error.ts';
+
+/** What one run may change without editing the rule file. */
+export interface Overrides {
+  rate?: number;
+  maxPages?: number;
+  key?: string;
+  incremental?: boolean;
+}
+
+export function withOverrides(rules: Rules, overrides: Overrides): Rules {
+  const {
+    rate = rules.rate,
+    key = rules.key,
+    maxPages = rules.limits.pages,
+    incremental = rules.incremental,
+  } = overrides;
+  if (key !== undefined && !rules.columns.includes(key)) {
+    throw new RuleError(rules.name, [
+      { message: `the key ${key} is not a field of these rules; choose one of ${rules.columns.join(', ')}` },
+    ]);
+  }
+  return { ...rules, rate, key, incremental, limits: { ...rules.limits, pages: maxPages } };
+}

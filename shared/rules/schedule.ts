@@ -1,0 +1,71 @@
+import type { Schedule } from './model.ts';
+import type { Path } from './rule-error.ts';
+import type { RulesDefinition } from './schema.ts';
+
+type Fail = (path: Path, message: string) => unknown;
+
+const DAYS = 'SUN MON TUE WED THU FRI SAT'.split(' ');
+const MONTHS = 'JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC'.split(' ');
+const FIELDS = [
+  { label: 'minute', least: 0, most: 59, names: [] },
+  { label: 'hour', least: 0, most: 23, names: [] },
+  { label: 'day of the month', least: 1, most: 31, names: [] },
+  { label: 'month', least: 1, most: 12, names: MONTHS },
+  { label: 'day of the week', least: 0, most: 7, names: DAYS },
+];
+
+/** Turns a crontab line or a rate into the expression that EventBridge Scheduler takes. */
+export function compileSchedule(written: NonNullable<RulesDefinition['schedule']>, fail: Fail): Schedule {
+  const { cron, rate, timeZone = 'UTC' } = written;
+  if (!isTimeZone(timeZone)) fail(['schedule', 'timeZone'], 'is not a time zone; give one such as Europe/Berlin');
+  if ((cron === undefined) === (rate === undefined)) fail(['schedule'], 'needs either cron or rate');
+  const expression =
+    cron === undefined
+      ? rateExpression(rate ?? '1 day', (message) => fail(['schedule', 'rate'], message))
+      : cronExpression(cron, (message) => fail(['schedule', 'cron'], message));
+  return { expression, timeZone };
+}
+
+function rateExpression(text: string, fail: (message: string) => unknown): string {
+  const [, count, unit] = /^([1-9]\d*) *(minute|hour|day)s?$/i.exec(text.trim()) ?? [];
+  if (!count) fail('is not a rate; give minutes, hours or days, as in "6 hours"');
+  return `rate(${count} ${unit?.toLowerCase()}${count === '1' ? '' : 's'})`;
+}
+
+/** EventBridge numbers weekdays otherwise than cron does, and steps otherwise, so every value is spelled out. */
+function cronExpression(line: string, fail: (message: string) => unknown): string {
+  const parts = line.trim().toUpperCase().split(/\s+/);
+  if (parts.length !== FIELDS.length) {
+    fail('needs five fields: minute, hour, day of the month, month and day of the week');
+    return '';
+  }
+  const [minute, hour, day, month, weekday] = FIELDS.map((field, index) => {
+    if (parts[index] === '*') return '*';
+    const values = parts[index].split(',').flatMap((term) => valuesOf(term, field));
+    if (values.some(Number.isNaN))
+      fail(`has "${parts[index]}" as its ${field.label}; give values from ${field.least} to ${field.most}`);
+    return [...new Set(values.map((value) => (field.names === DAYS ? DAYS[value % 7] : value)))].join();
+  });
+  if (day !== '*' && weekday !== '*') fail('names both a day of the month and one of the week; make one of them *');
+  return `cron(${minute} ${hour} ${weekday === '*' ? `${day} ${month} ?` : `? ${month} ${weekday}`} *)`;
+}
+
+/** NaN stands for a term that is wrong. */
+function valuesOf(term: string, { least, most, names }: (typeof FIELDS)[number]): number[] {
+  const [, first, last, step] = /^(\*|\w+)(?:-(\w+))?(?:\/([1-9]\d*))?$/.exec(term) ?? [];
+  const number = (text: string): number =>
+    /^\d+$/.test(text) ? Number(text) : names.includes(text) ? names.indexOf(text) + least : Number.NaN;
+  const from = first === '*' ? least : number(first);
+  const to = last ? number(last) : first === '*' || step ? most : from;
+  if (!(least <= from && from <= to && to <= most)) return [Number.NaN];
+  const stride = Number(step ?? 1);
+  return Array.from({ length: Math.floor((to - from) / stride) + 1 }, (_, index) => from + index * stride);
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return /^[a-z]/i.test(new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone);
+  } catch {
+    return false;
+  }
+}

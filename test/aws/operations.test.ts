@@ -1,0 +1,254 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ScanCommand } from '@aws-sdk/client-dynamodb';
+import { GetObjectCommand, ListObjectsV2Command, PutObjectCommand } from '@aws-sdk/client-s3';
+import { SendMessageCommand } from '@aws-sdk/client-sqs';
+import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { crawlChangingShop } from '../support/changing-shop.ts';
+import { jsonLines, startScript } from '../support/command.ts';
+import { HEADINGS } from '../support/local-crawl.ts';
+import { serveSite } from '../support/site.ts';
+import { type Deployment, deploy } from './support/deploy.ts';
+import { allows } from './support/permissions.ts';
+import { type Assembly, synthesize } from './support/template.ts';
+import { finished, PATIENCE, runJob, start } from './support/waiting.ts';
+
+let assembly: Assembly;
+let aws: Deployment;
+/** The site of the deployed rule. Its answers wait for `held`. */
+const cafe = { url: '', held: Promise.resolve(), heard: [] };
+const server = createServer(async ({ url, headers }, response) => {
+  await cafe.held;
+  cafe.heard.push(headers);
+  response.writeHead(url === '/' ? 200 : 404).end('<li>Tea<li>Crème');
+});
+const rulesFolder = mkdtempSync(join(tmpdir(), 'xmlcrawl-rules-'));
+
+beforeAll(async () => {
+  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
+  cafe.url = `http://127.0.0.1:${server.address().port}`;
+  const rules = {
+    start: cafe.url,
+    schedule: { cron: '0 6 * * 1', timeZone: 'Europe/Paris' },
+    pages: { menu: { items: 'li', fields: { dish: '.' } } },
+  };
+  writeFileSync(join(rulesFolder, 'café menu.json'), JSON.stringify(rules));
+  const origins = [cafe.url];
+  assembly = await synthesize({
+    privateHosts: '127.0.0.1',
+    rules: rulesFolder,
+    processor: 'test/aws/fixtures/processor.mjs',
+    pageEvents: 'true',
+    secrets: {
+      TOKEN: { secretId: 'cafe/token', origins },
+      KEY: { parameter: '/cafe/key', origins },
+      GONE: { secretId: 'gone', origins },
+    },
+  });
+  aws = await deploy(assembly);
+});
+afterEach(() => expect(aws.faults.splice(0)).toEqual([]));
+afterAll(async () => {
+  server.close().closeAllConnections();
+  rmSync(rulesFolder, { recursive: true });
+  await aws?.close();
+  await assembly?.remove();
+});
+
+const keysUnder = async (Prefix: string) =>
+  ((await aws.s3.send(new ListObjectsV2Command({ Bucket: aws.bucket, Prefix }))).Contents ?? []).map(({ Key }) => Key);
+const objectText = async (Key: string) =>
+  (await aws.s3.send(new GetObjectCommand({ Bucket: aws.bucket, Key }))).Body.transformToString();
+const tableText = async () =>
+  JSON.stringify(
+    (await aws.dynamo.send(new ScanCommand({ TableName: aws.all('DynamoDB::Table')[0].id }))).Items.filter(
+      ({ pk }) => pk.S !== 'jobs',
+    ),
+  );
+const eventOf = (DetailType: string, matches) =>
+  vi.waitUntil(() => aws.gate.events.find((event) => event.DetailType === DetailType && matches(event)), PATIENCE);
+const xmlcrawl = (command: string, env = {}) =>
+  startScript('cli/main.ts', command.split(' '), { env: { ...aws.callerEnvironment, ...env } }).ended;
+
+test('a schedule starts its rule once for a firing, runs the processor, and skips a run while the last one goes on', async () => {
+  const [{ Target, ...schedule }] = aws.all('Scheduler::Schedule');
+  expect(schedule).toMatchObject({
+    ScheduleExpression: 'cron(0 6 ? * MON *)',
+    ScheduleExpressionTimezone: 'Europe/Paris',
+  });
+  expect(allows(aws.policyOf(Target.RoleArn.split('.')[0]), 'sqs:SendMessage', Target.Arn)).toBe(true);
+  const fire = (time: string) =>
+    aws.sqs.send(
+      new SendMessageCommand({
+        QueueUrl: aws.urlOf(Target.Arn),
+        MessageBody: Target.Input.replace('<aws.scheduler.scheduled-time>', time),
+      }),
+    );
+  const crawls = async () => (await aws.call('GET', '/crawls')).body.items;
+
+  const hold = Promise.withResolvers<void>();
+  cafe.held = hold.promise;
+  await fire('2030-01-07T05:00:00Z');
+  const { id } = await vi.waitUntil(async () => (await crawls())[0], PATIENCE);
+  await fire('2030-01-07T05:00:00Z');
+  await fire('2030-01-14T05:00:00Z');
+  await eventOf('Run Skipped', ({ name, reason }) => name === 'café menu' && reason.includes(id));
+  hold.resolve();
+
+  expect(await eventOf('Crawl Finished', ({ crawlId }) => crawlId === id)).toMatchObject({
+    Source: 'xmlcrawl',
+    outcome: 'complete',
+    records: 2,
+  });
+  expect(await eventOf('Page Done', ({ crawlId }) => crawlId === id)).toMatchObject({
+    url: `${cafe.url}/`,
+    state: 'done',
+    records: 2,
+  });
+  expect([
+    (await crawls()).length,
+    aws.gate.events.filter(({ DetailType }) => DetailType === 'Run Skipped').length,
+  ]).toEqual([1, 1]);
+  const hookCalls = () =>
+    aws
+      .logs()
+      .flatMap(({ hook, crawlId, records }) =>
+        hook && crawlId === id ? `${hook} ${records.map(({ dish }) => dish)}` : [],
+      );
+  await expect.poll(hookCalls).toEqual(['onRecord Tea', 'onRecord Crème', 'onPage Tea,Crème', 'onFinish Tea,Crème']);
+});
+
+test('an upload is converted, and extracted too when its key names a deployed rule', async () => {
+  const keys = ['misc/a+b (1).html', 'café menu/menu/thé du jour.html'.normalize('NFD'), 'folder/'];
+  for (const key of keys)
+    await aws.s3.send(new PutObjectCommand({ Bucket: aws.bucket, Key: `uploads/${key}`, Body: '<li>Thé' }));
+  const outputs = [`converted/${keys[1]}.jsonl`, `converted/${keys[1]}.xml`, `converted/${keys[0]}.xml`];
+  await expect.poll(() => keysUnder('converted/'), PATIENCE).toEqual(outputs);
+  expect(jsonLines(await objectText(outputs[0]))).toEqual([{ dish: 'Thé', _url: `uploads/${keys[1]}` }]);
+  expect(await objectText(outputs[2])).toBe('<html><head/><body><li>Thé</li></body></html>');
+});
+
+test('secrets come from Secrets Manager and Parameter Store, go only where the deployer says, and are kept nowhere', async () => {
+  aws.gate.secrets = { 'cafe/token': 'sesame-token', '/cafe/key': 'sesame-key' };
+  const rules = {
+    start: cafe.url,
+    auth: { bearer: { secret: 'TOKEN' } },
+    headers: { 'x-key': { secret: 'KEY' } },
+    pages: HEADINGS,
+  };
+  const [good, missing] = await Promise.all(
+    [rules, { ...rules, auth: { bearer: { secret: 'GONE' } } }].map(async (one) =>
+      finished(aws, await start(aws, one)),
+    ),
+  );
+  expect(good.outcome).toBe('complete');
+  expect(Object.keys(missing.reasons)).toEqual([expect.stringContaining('GONE cannot be read')]);
+  expect(cafe.heard.at(-1)).toMatchObject({ authorization: 'Bearer sesame-token', 'x-key': 'sesame-key' });
+  const blobs = await Promise.all((await keysUnder('data/')).map(objectText));
+  expect(JSON.stringify([aws.logs(), aws.gate.calls, aws.gate.events, blobs])).not.toContain('sesame');
+  for (const change of [
+    { start: cafe.url.replace('http:', 'https:') },
+    { proxy: cafe.url },
+    { auth: { bearer: { secret: 'AWS_SECRET_ACCESS_KEY' } } },
+  ])
+    expect((await aws.call('POST', '/crawls', { rules: { ...rules, ...change } })).status).toBe(403);
+});
+
+test('--stack takes a changing shop through crawl, diff, retry, delete, reextract and report', async () => {
+  const { brokenId, deletedId } = await crawlChangingShop(['--stack', 'Xmlcrawl'], aws.callerEnvironment);
+  expect((await eventOf('Expectation Missed', ({ crawlId }) => crawlId === brokenId)).falls).toHaveLength(1);
+  const [{ Namespace, MetricName, Dimensions }] = aws
+    .all('CloudWatch::Alarm')
+    .filter(({ id }) => id.includes('ExpectationMissed'));
+  const metric = aws.logs().find((line) => line[MetricName] === 1);
+  expect([metric._aws.CloudWatchMetrics[0].Namespace, metric[Dimensions[0].Name]]).toEqual([
+    Namespace,
+    Dimensions[0].Value,
+  ]);
+  expect((await keysUnder('')).filter((key) => key.includes(deletedId))).toEqual([]);
+  expect(await tableText()).not.toMatch(new RegExp(`"S":"${deletedId}`));
+});
+
+test('--stack stops, lists, resumes and exports, and says what is wrong with a name or with credentials', async () => {
+  const hold = Promise.withResolvers<void>();
+  cafe.held = hold.promise;
+  const { stdout } = await startScript('cli/main.ts', ['crawl', 'café menu', '--detach', '--stack', 'Xmlcrawl'], {
+    env: aws.callerEnvironment,
+  }).ended;
+  await xmlcrawl('stop --stack Xmlcrawl');
+  hold.resolve();
+  expect(JSON.parse((await xmlcrawl('list --json --stack Xmlcrawl')).stdout)[0]).toMatchObject({
+    id: stdout.trim(),
+    state: 'stopped',
+  });
+  await xmlcrawl('stop --all --stack Xmlcrawl');
+  expect(await xmlcrawl('resume --stack Xmlcrawl')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('global stop flag'),
+  });
+  expect(await xmlcrawl(`resume ${stdout.trim()} --all --format csv --stack Xmlcrawl`)).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^\ufeffdish,_url\r\nTea,/),
+  });
+  expect(await xmlcrawl('status --stack Other')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('Stack does not exist'),
+  });
+  expect(await xmlcrawl('status --stack Xmlcrawl', { AWS_SECRET_ACCESS_KEY: 'wrong' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('execute-api:Invoke'),
+  });
+});
+
+test('pages come back byte for byte as downloads, and what is too large for a response comes from S3', async () => {
+  const small = Buffer.from('<meta charset=windows-1252><h1>\x80<script>go()</script>', 'latin1');
+  const texts = [1, 2, 3].map(() => randomBytes(1_400_000).toString('hex'));
+  const site = await serveSite({ '/small': small, '/large': texts.map((text) => `<h1>${text}</h1>`).join('') });
+  const pages = { page: { items: 'h1', fields: { heading: '.' } } };
+  const { id } = await finished(
+    aws,
+    await start(aws, { rate: 0, start: [`${site.url}/small`, `${site.url}/large`], pages }),
+  );
+  const list = (await aws.call('GET', `/crawls/${id}/pages`)).body.items;
+  const form = (name: string, kind: string) =>
+    aws.call('GET', `/crawls/${id}/pages/${list.find(({ url }) => url.endsWith(name)).id}/${kind}`);
+
+  const [raw, xml, large] = [await form('small', 'raw'), await form('small', 'xml'), await form('large', 'raw')];
+  expect([raw.body, xml.body.toString().includes('<h1>€')]).toEqual([small, true]);
+  for (const { headers } of [raw, xml]) {
+    expect(headers.get('content-disposition')).toMatch(/^attachment/);
+    expect(headers.get('content-security-policy')).toContain('sandbox');
+  }
+  expect((await (await fetch(large.headers.get('location'))).text()).endsWith(`${texts[2]}</h1>`)).toBe(true);
+  expect((await aws.call('GET', `/crawls/${id}/records`)).body.items).toHaveLength(1);
+
+  const job = await runJob(aws, 'POST', `/crawls/${id}/export`, { format: 'json' });
+  const link = (await aws.call('GET', `/jobs/${job.id}/file`)).headers.get('location');
+  expect((await (await fetch(link)).json()).map(({ heading }, index) => heading === [...texts, '€'][index])).toEqual([
+    true,
+    true,
+    true,
+    true,
+  ]);
+  await expect.poll(() => keysUnder(`output/${id}`)).toEqual([`output/${id}/${job.id}/records.json`]);
+});
+
+test('a posted page is converted and checked, an unsigned call is refused, and by now every route has been called', async () => {
+  const page = Buffer.from('<p>\xd7\xe0\xe9</b>', 'latin1');
+  const type = { 'content-type': 'text/html; charset=windows-1251' };
+  expect((await aws.call('POST', '/convert', page, type)).body.toString()).toContain('<p>Чай</p>');
+  expect((await aws.call('POST', '/check', page, type)).body.items).toContainEqual(
+    expect.objectContaining({ code: 'stray-end-tag', column: 7 }),
+  );
+  expect((await aws.call('GET', '/openapi.json')).body.openapi).toBe('3.1.0');
+  expect((await fetch(`${aws.gateway.url}/crawls`)).status).toBe(403);
+  expect([...aws.gateway.routesCalled].sort()).toEqual(
+    aws
+      .all('ApiGatewayV2::Route')
+      .map(({ RouteKey }) => RouteKey)
+      .sort(),
+  );
+});

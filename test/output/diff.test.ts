@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import { compareCrawls, diffBase } from '../../shared/output/diff.ts';
+import { crawlWith, openFolder } from '../support/local-crawl.ts';
+import { serveSite } from '../support/site.ts';
+
+const item = (name: string) => `<li><a href=/${name}>${name}</a></li>`;
+const next = (path: string) => `<a rel=next href=${path}></a>`;
+const moved = (location: string) => (_, response) => response.writeHead(301, { location }).end();
+const SITE = {
+  '/1': item('a') + next('/2'),
+  '/2': item('b') + next('/3'),
+  '/3': item('c'),
+  '/a': '<h1>1',
+  '/b': moved('/b2'),
+  '/b2': '<h1>2',
+  '/c': '<h1>3',
+};
+
+async function changesAfter(changes: object, settings: object = { key: 'title' }, later = {}) {
+  const routes = { ...SITE };
+  const site = await serveSite(routes);
+  const rules = {
+    start: `${site.url}/1`,
+    pages: {
+      list: { items: 'li', fields: { title: 'a' }, detail: { css: 'a', as: 'item' }, follow: '[rel=next]' },
+      item: { fields: { price: 'h1' } },
+    },
+    ...settings,
+  };
+  const { dataDir } = await crawlWith(rules);
+  Object.assign(routes, changes);
+  const { id } = (await crawlWith({ ...rules, ...later }, { dataDir })).status;
+  const ports = openFolder(dataDir);
+  const comparisons = await Array.fromAsync(compareCrawls(ports, await diffBase(ports, id), id));
+  return comparisons.flatMap(({ change }) => (change ? `${change.change} ${change.key}`.replace(site.url, '') : []));
+}
+
+test.each([
+  ['nothing changes', {}, []],
+  ['an item is taken off its list', { '/2': next('/3') }, ['removed b']],
+  ['a list ends early', { '/1': item('a') }, ['removed b', 'removed c']],
+  ['a list page fails, and with it all behind it', { '/2': undefined }, []],
+  ['a detail page fails', { '/a': undefined, '/b': undefined }, []],
+  [
+    'an item moves to another page',
+    { '/1': next('/2'), '/3': item('c') + item('a'), '/a': moved('/a2'), '/a2': '<h1>1' },
+    [],
+  ],
+  ['one page fails and another loses its item', { '/1': next('/2'), '/3': undefined }, ['removed a']],
+  ['a value goes missing', { '/c': '<p>' }, ['changed c']],
+])('when %s, the diff says %j', async (_, changes, expected) => expect(await changesAfter(changes)).toEqual(expected));
+
+test('pages that a limit kept out are not removed', async () => {
+  expect(await changesAfter({}, { key: 'title' }, { limits: { pages: 2 } })).toEqual([]);
+});
+
+test('without a key, a record is known by its address and position', async () => {
+  expect(await changesAfter({ '/a': '<h1>9', '/c': undefined }, {})).toEqual(['changed /a#1']);
+});
+
+test('crawls with different keys, or a first crawl, cannot be compared', async () => {
+  await expect(changesAfter({}, { key: 'title' }, { key: 'price' })).rejects.toThrow(
+    'different keys (title and price)',
+  );
+  await expect(changesAfter({}, {}, { name: 'other' })).rejects.toThrow('no finished crawl of other');
+});
