@@ -3,7 +3,7 @@ import { CommanderError } from 'commander';
 import { createProgram } from './program.ts';
 import { warn } from './terminal.ts';
 
-const USER_MISTAKES = ['UsageError', 'RuleError', 'SelectorError', 'UnknownCrawlError', 'AccessError'];
+const USER_MISTAKES = ['UsageError', 'RuleError', 'SelectorError', 'UnknownCrawlError', 'AccessError', 'SourceError'];
 
 // A reader that has had enough, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

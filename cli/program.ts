@@ -37,6 +37,7 @@ const repeated =
 
 const JSON_FLAG = flag('--json', 'print JSON');
 const CONTENT_TYPE = flag('--content-type <type>', 'read as if served with this header');
+const WITH_NAME = flag('-H, --with-name', "start each line with its source's name");
 const KEY = flag('--key <field>', 'merge records that share this field');
 const MAX_PAGES = count('--max-pages <n>', 'take at most this many pages');
 const WRITING = [
@@ -205,15 +206,15 @@ const GROUPS: Record<string, Definition[]> = {
     {
       usage: 'select <selector> <sources...>',
       does: 'print what CSS or XPath matches',
-      example: "select 'a::attr(href)' pages/*.html",
-      options: [CONTENT_TYPE, JSON_FLAG],
+      example: "select 'a::attr(href)' pages/",
+      options: [CONTENT_TYPE, JSON_FLAG, WITH_NAME],
       load: () => import('./commands/select.ts'),
     },
     {
       usage: 'text <sources...>',
       does: "print a page's readable text",
       example: 'text page.html',
-      options: [CONTENT_TYPE, flag('--lines', 'put each block on a line')],
+      options: [CONTENT_TYPE, WITH_NAME, flag('--lines', 'put each block on a line')],
       load: () => import('./commands/text.ts'),
     },
   ],
@@ -222,7 +223,7 @@ const GROUPS: Record<string, Definition[]> = {
 export function createProgram(): Command {
   const program = new Command('xmlcrawl')
     .description(
-      'Turns web pages into records, by a rule file.\nA source is a file, a URL, or - for standard input. A missing id means the latest crawl.',
+      'Turns web pages into records, by a rule file.\nA source is a file, a folder, a URL, or - for standard input.\nA missing id means the latest crawl.',
     )
     .version(manifest.version)
     .option('--data-dir <folder>', 'where crawls are kept (default .xmlcrawl)')

@@ -6,6 +6,11 @@ export function safe(text: string): string {
   );
 }
 
+/** With `source`, each line starts with it, as grep's do. */
+export function asLines(values: string[], source?: string): string {
+  return values.map((value) => `${safe(source === undefined ? value : `${source}:${value}`)}\n`).join('');
+}
+
 export function warn(line: string): void {
   process.stderr.write(`${safe(line)}\n`);
 }

@@ -3,7 +3,7 @@ import type { Repair } from '../../shared/markup/inspect/repair-codes.ts';
 import { listRepairs } from '../../shared/markup/inspect/repairs.ts';
 import { SourceText } from '../../shared/markup/inspect/source-text.ts';
 import { parseMarkup } from '../../shared/markup/parse.ts';
-import { readSource } from '../source.ts';
+import { expandFolders, readSource } from '../source.ts';
 import { safe, write } from '../terminal.ts';
 
 interface CheckOptions {
@@ -18,8 +18,8 @@ const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60
 
 export async function run(sources: string[], options: CheckOptions): Promise<number> {
   const listed: (Repair & { file: string })[] = [];
-  for (const source of sources) {
-    const { name: file, bytes, contentType } = await readSource(source, options.contentType);
+  for (const file of expandFolders(sources)) {
+    const { bytes, contentType } = await readSource(file, options.contentType);
     const parsed = parseMarkup(bytes, { contentType });
     const { store } = parsed.tree;
     const text = store.text(0, store.sourceLength);

@@ -5,7 +5,7 @@ import { formatRecords } from '../../shared/output/formats.ts';
 import { parse } from '../../shared/page/page.ts';
 import { loadRules } from '../../shared/rules/load.ts';
 import type { Fields } from '../../shared/rules/model.ts';
-import { readSource } from '../source.ts';
+import { expandFolders, readSource } from '../source.ts';
 import { warn } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
 import { checkOutput, type OutputOptions, writeOutput } from '../write-output.ts';
@@ -20,7 +20,7 @@ export async function run(
   if (options.url !== undefined && !URL.canParse(options.url))
     throw new UsageError(`--url ${options.url} is not an address. Start it with https://.`);
   const records: Fields[][] = [];
-  for (const name of sources) {
+  for (const name of expandFolders(sources)) {
     const { bytes, contentType, url } = await readSource(name, options.contentType);
     const address = options.url ?? url ?? (name === '-' ? undefined : pathToFileURL(resolve(name)).href);
     const reading = extract(parse(bytes, { contentType, url: address }), rules, options);

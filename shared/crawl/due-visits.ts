@@ -6,23 +6,31 @@ import type { Item } from './ports.ts';
 
 const MOST_LEASES = 1000;
 const LEAST_UNPACED_LEASES = 128;
-/** How far ahead of a host's rate its pages are queued. */
+/** A host may have this many seconds' worth of its pages under way. */
 const SECONDS_QUEUED = 4;
 /** Among many hosts, one may fill this part of the workers. */
 const SMALLEST_SHARE = 1 / 4;
 
-/** The waiting visits that there is room for, each host's shallowest first. */
+/** The waiting visits that there is room for, each host's shallowest first. `period` runs from the last tick to this one. */
 export async function dueVisits(
   context: FetchContext,
   crawl: Crawl,
   rules: Rules,
   leases: Item<Lease>[],
+  period: { start: number; end: number },
 ): Promise<Item<Waiting>[]> {
   const leasesByHost = new Map<string, number>();
   for (const { value } of leases) leasesByHost.set(value.host, (leasesByHost.get(value.host) ?? 0) + 1);
-  const roomOf = (host: string, window: number): number => Math.max(0, window - (leasesByHost.get(host) ?? 0));
+  const makesRequests = !crawl.source && crawl.pagesReleased < rules.limits.pages && context.now() < crawl.deadline;
+  const widest = makesRequests ? widestWindow(context, rules) : MOST_LEASES / 2;
+  // Pages that are queued at their host's pace find a slot at once, and need not be queued a second time.
+  const slotsBy = (time: number): number => Math.floor(((time - crawl.startedAt) / 1000) * rules.rate);
+  const allowance = makesRequests && rules.rate > 0 ? slotsBy(period.end) - slotsBy(period.start) : widest;
+  const roomOf = (host: string, window: number): number => {
+    const underWay = leasesByHost.get(host) ?? 0;
+    return Math.max(underWay === 0 ? 1 : 0, Math.min(allowance, window - underWay));
+  };
 
-  const widest = widestWindow(context, crawl, rules);
   const waitingByHost = new Map<string, Item<Waiting>[]>();
   const windowOf = (): number => {
     const hosts = new Set([...leasesByHost.keys(), ...waitingByHost.keys()]).size;
@@ -57,9 +65,7 @@ export function hostOf({ sort }: Item<Waiting>): string {
   return sort.slice(0, sort.indexOf(' '));
 }
 
-function widestWindow({ now, concurrency }: FetchContext, crawl: Crawl, rules: Rules): number {
-  const makesRequests = !crawl.source && crawl.pagesReleased < rules.limits.pages && now() < crawl.deadline;
-  if (!makesRequests) return MOST_LEASES / 2;
+function widestWindow({ concurrency }: FetchContext, rules: Rules): number {
   // A host that is met later must not find a long queue ahead of it.
   const isAlone = new Set(rules.hosts).size === 1;
   const unpaced = isAlone ? Math.min(Math.max(LEAST_UNPACED_LEASES, concurrency * 4), MOST_LEASES) : concurrency * 2;

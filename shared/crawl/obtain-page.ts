@@ -67,8 +67,8 @@ async function awaitTurn(
     if (!lookup.robots.allows(hop.url)) throw new FetchError('skip', 'disallowed by robots.txt');
     seconds = Math.max(seconds, Math.min(lookup.robots.delaySeconds, LONGEST_CRAWL_DELAY_SECONDS));
   }
-  const slot = await claimSlot(context, host, seconds * 1000, hop.slot);
   const longestSleep = context.tickSeconds * 1000;
+  const slot = await claimSlot(context, host, { interval: seconds * 1000, held: hop.slot, reach: longestSleep });
   const ahead = slot - context.now();
   if (ahead > longestSleep) return { until: slot - longestSleep, slot };
   if (ahead <= 0) return undefined;

@@ -36,7 +36,15 @@ export interface PageRequest {
   slot?: number;
 }
 
-export type FetchMessage = PageRequest | { type: 'tick'; crawlId: string; turn: number };
+export interface Tick {
+  type: 'tick';
+  crawlId: string;
+  turn: number;
+  /** When the tick before it began. */
+  since?: number;
+}
+
+export type FetchMessage = PageRequest | Tick;
 
 interface Finish {
   type: 'finish';

@@ -8,7 +8,7 @@ import { uploadStep } from './upload-step.ts';
 // Every step can run twice for one message. One that throws wants its message again.
 
 export function handleFetch(context: FetchContext, message: FetchMessage): Promise<void> {
-  return message.type === 'tick' ? tick(context, message.crawlId, message.turn) : fetchStep(context, message);
+  return message.type === 'tick' ? tick(context, message) : fetchStep(context, message);
 }
 
 export async function handleConvert(context: WorkContext, message: ConvertMessage): Promise<void> {

@@ -5,12 +5,13 @@ import { dueVisits, hostOf } from './due-visits.ts';
 import { admit, pageIdIn, startVisits } from './frontier.ts';
 import { type Crawl, keyOf, type Lease, LIMIT_REASON, type PageState, partitionOf, type Waiting } from './layout.ts';
 import { LEASE_MILLISECONDS, leasesOf, renewExpired, requestsFor } from './leases.ts';
-import type { Item } from './ports.ts';
+import type { Item, Tick } from './ports.ts';
 import { update } from './storage.ts';
 import { rulesOf } from './stored-rules.ts';
 
 /** A crawl's heartbeat: it releases waiting pages at each host's pace, rescues lost ones and sees the end. */
-export async function tick(context: FetchContext, crawlId: string, turn: number): Promise<void> {
+export async function tick(context: FetchContext, { crawlId, turn, since }: Tick): Promise<void> {
+  const began = context.now();
   const state = await findCrawl(context, crawlId);
   if (!state || state.isStopped || state.crawl.value.result || turn <= state.crawl.value.turn) return;
   const { table, queues } = context;
@@ -21,12 +22,13 @@ export async function tick(context: FetchContext, crawlId: string, turn: number)
   // Leases are read first: a worker adds its links before it gives up its lease, so none can slip between.
   const leases = await leasesOf(context, crawlId);
   await renewExpired(context, state.crawl.value, leases);
-  const due = await dueVisits(context, state.crawl.value, rules, leases);
+  const period = { start: since ?? began - context.tickSeconds * 1000, end: began };
+  const due = await dueVisits(context, state.crawl.value, rules, leases, period);
   const crawl = due.length > 0 ? await release(context, state.crawl, rules, due, leases) : state.crawl;
 
   if (leases.length + due.length === 0 && (await isStillIdle(context, state.crawl)))
     return queues.send('jobs', [{ type: 'finish', crawlId, run }]);
-  await queues.send('fetch', [{ type: 'tick', crawlId, turn: turn + 1 }], context.tickSeconds);
+  await queues.send('fetch', [{ type: 'tick', crawlId, turn: turn + 1, since: began }], context.tickSeconds);
   if (crawl) await update(table, crawl, { turn });
 }
 

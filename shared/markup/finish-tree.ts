@@ -7,9 +7,9 @@ import { isNamespaceDeclaration, legalComment, legalText } from './xml/legal.ts'
 
 /**
  * Numbers a draft's nodes in document order and makes their values legal XML, so that a query on the
- * tree and one on its XML agree.
+ * tree and one on its XML agree. `origins` receives the draft's number for each node but the attributes.
  */
-export function finishTree(draft: Draft, isXml: boolean): Tree {
+export function finishTree(draft: Draft, isXml: boolean, origins?: Int32Array): Tree {
   const { attributes } = draft;
   const tree = new Tree(draft.store, draft.names, isXml, draft.size);
   const isDropped = draft.names.list.map(isNamespaceDeclaration);
@@ -19,6 +19,7 @@ export function finishTree(draft: Draft, isXml: boolean): Tree {
   while (source !== NO_NODE) {
     const kind = draft.kind(source);
     const node = add(tree, kind, draft.name(source), parent, draft.start(source), draft.end(source));
+    if (origins) origins[node] = source;
     if (kind === COMMENT) makeCommentLegal(tree, node);
     if (kind === ELEMENT) {
       tree.namespaces[node] = draft.namespace(source);

@@ -23,7 +23,12 @@ export interface Observer {
   token(type: TokenType, start: number, end: number, name?: number, selfClosing?: boolean): void;
   attribute(name: number, isRepeated: boolean, span: AttributeSpan): void;
   endOfFile(): void;
-  elementCreated(node: number, origin: ElementOrigin): void;
+  /** Reopened formatting has an `original`. */
+  elementCreated(node: number, origin: ElementOrigin, original?: number): void;
+  /** The current token went into this text, comment or instruction; if `skipped` or `count` say so, only some of its white space did. */
+  dataAdded(node: number, skipped?: number, count?: number): void;
+  /** One text node was joined to the end of another. */
+  textJoined(from: number, to: number): void;
   elementClosed(node: number): void;
   /** The current end tag belongs to this element, which stays open all the same. */
   endTagAccepted(node: number): void;

@@ -1,9 +1,15 @@
+import { asciiLowerCase } from '../markup/ascii.ts';
 import { serializeHtml } from '../markup/html/serialize.ts';
+import { type SourceRange, TagRange } from '../markup/inspect/source-range.ts';
 import { ATTRIBUTE, COMMENT, DOCUMENT, ELEMENT, INSTRUCTION, NO_NODE, TEXT } from '../markup/node-kinds.ts';
-import { readableText } from '../markup/readable-text.ts';
+import { breaksFlow, readableText } from '../markup/readable-text.ts';
 import type { Tree } from '../markup/tree.ts';
 import { serializeXml } from '../markup/xml/serialize.ts';
 import { compileCss, compileXPath } from '../query/query.ts';
+import type { Criterion } from './criteria.ts';
+import { findNodes, type Matches } from './matches.ts';
+import type { PageModel } from './model.ts';
+import { type Visitor, walk } from './walk.ts';
 
 export type NodeType = 'document' | 'element' | 'attribute' | 'text' | 'comment' | 'instruction';
 export type XPathResult = PageNode[] | string | number | boolean;
@@ -22,36 +28,37 @@ const TYPES: Record<number, NodeType> = {
   [INSTRUCTION]: 'instruction',
 };
 
-const noNodesYet = (): Map<number, PageNode> => new Map();
-
 /** A read-only node of a page. */
 export class PageNode {
+  readonly #model: PageModel;
   readonly #tree: Tree;
   readonly #index: number;
 
-  private constructor(tree: Tree, index: number) {
-    this.#tree = tree;
+  constructor(model: PageModel, index: number) {
+    this.#model = model;
+    this.#tree = model.tree;
     this.#index = index;
   }
 
-  /** One node is always the same object, so that results can be compared with `===`. */
-  static at(tree: Tree, index: number): PageNode {
-    const nodes = tree.memo(noNodesYet);
-    let node = nodes.get(index);
-    if (!node) {
-      node = new PageNode(tree, index);
-      nodes.set(index, node);
-    }
-    return node;
+  static indexIn(model: PageModel, node: PageNode): number | undefined {
+    return node.#model === model ? node.#index : undefined;
   }
 
   get type(): NodeType {
     return TYPES[this.#tree.kinds[this.#index]];
   }
 
-  /** The name that the source gives it. Empty for text, comments and the document. */
+  /** As a browser has it, so mostly in lower case for HTML. Empty for text, comments and the document. */
   get name(): string {
     return this.#tree.name(this.#index);
+  }
+
+  /** The name as the source spells it. */
+  get writtenName(): string {
+    const { places, source } = this.#model;
+    const attribute = this.type === 'attribute' ? places.attributeOf(this.#index) : undefined;
+    const span = attribute ? { start: attribute.start, end: attribute.nameEnd } : places.startTagOf(this.#index)?.name;
+    return span ? source.text.slice(span.start, span.end) : this.name;
   }
 
   /** XPath's string-value: for an element, all the text inside it, untrimmed. */
@@ -63,13 +70,98 @@ export class PageNode {
     return this.value;
   }
 
-  get parent(): PageNode | undefined {
-    const parent = this.#tree.parents[this.#index];
-    return parent === NO_NODE ? undefined : PageNode.at(this.#tree, parent);
+  /** Whether it sets its text apart from the text around it, as `p` does and `b` does not. */
+  get breaksFlow(): boolean {
+    return breaksFlow(this.#tree, this.#index);
   }
 
+  get parent(): PageNode | undefined {
+    return this.#model.optionalNode(this.#tree.parents[this.#index]);
+  }
+
+  /** Text and comments too. */
+  get children(): PageNode[] {
+    return this.#wrap(this.#tree.children(this.#index));
+  }
+
+  get nextSibling(): PageNode | undefined {
+    return this.#model.optionalNode(this.#tree.nextSibling(this.#index));
+  }
+
+  get previousSibling(): PageNode | undefined {
+    return this.#model.optionalNode(this.#tree.previousSibling(this.#index));
+  }
+
+  get nextElement(): PageNode | undefined {
+    return this.#nearestElement('nextSibling');
+  }
+
+  get previousElement(): PageNode | undefined {
+    return this.#nearestElement('previousSibling');
+  }
+
+  /** As nodes, in the order of the source. */
+  get attributes(): PageNode[] {
+    const first = this.#index + 1;
+    return Array.from({ length: this.#tree.contentStart(this.#index) - first }, (_, i) => this.#model.node(first + i));
+  }
+
+  /** Regardless of case, unless two differ in nothing else. */
   attribute(name: string): string | undefined {
-    return this.#tree.attribute(this.#index, name);
+    const exact = this.#tree.attribute(this.#index, name);
+    return exact ?? this.attributes.find((attribute) => asciiLowerCase(attribute.name) === asciiLowerCase(name))?.value;
+  }
+
+  /** For an attribute, the quote around its value, which is empty if it has none. */
+  get quote(): '"' | "'" | '' | undefined {
+    return this.type === 'attribute' ? this.#model.places.attributeOf(this.#index)?.quote : undefined;
+  }
+
+  get range(): SourceRange {
+    return this.#model.range(this.#model.places.rangeOf(this.#index));
+  }
+
+  get startTag(): TagRange | undefined {
+    return this.#tag('startTag');
+  }
+
+  /** A void or self-closed element has none, not even an implied one. */
+  get endTag(): TagRange | undefined {
+    return this.#model.places.originOf(this.#index) === 'void' ? undefined : this.#tag('endTag');
+  }
+
+  /** What lies between an element's tags, or an attribute's quotes. For other nodes it is their range. */
+  get content(): SourceRange {
+    const { places } = this.#model;
+    if (this.type === 'attribute')
+      return this.#model.range(places.attributeOf(this.#index)?.value ?? places.rangeOf(this.#index));
+    if (this.type !== 'element') return this.range;
+    const { startTag, endTag } = places.tagsOf(this.#index);
+    return this.#model.range({ start: startTag.end, end: endTag.start });
+  }
+
+  /** The outer HTML, as written. */
+  get source(): string {
+    return this.range.source;
+  }
+
+  /** The inner HTML, as written. */
+  get innerSource(): string {
+    return this.content.source;
+  }
+
+  /** The outer HTML, repaired. */
+  html(): string {
+    return serializeHtml(this.#tree, this.#index);
+  }
+
+  /** The inner HTML, repaired. */
+  innerHtml(): string {
+    return serializeHtml(this.#tree, this.#index, 'inner');
+  }
+
+  xml(): string {
+    return serializeXml(this.#tree, this.#index).toString();
   }
 
   /** What a reader sees of it. */
@@ -86,13 +178,14 @@ export class PageNode {
     return this.#wrap(compileCss(checked(selector)).evaluate(this.#tree, this.#index) as readonly number[]);
   }
 
-  xml(): string {
-    return serializeXml(this.#tree, this.#index).toString();
+  /** Searches what is inside it. */
+  find(criterion: Criterion): Matches {
+    return findNodes(this.#model, this.#index, criterion);
   }
 
-  /** The outer HTML. */
-  html(): string {
-    return serializeHtml(this.#tree, this.#index);
+  /** Visits it and all that is inside it, in document order. */
+  walk(visitor: Visitor): void {
+    walk(this.#model, this.#index, visitor);
   }
 
   toString(): string {
@@ -107,8 +200,20 @@ export class PageNode {
     return this.toJSON();
   }
 
+  #tag(which: 'startTag' | 'endTag'): TagRange | undefined {
+    return this.type === 'element'
+      ? new TagRange(this.#model.source, this.#model.places.tagsOf(this.#index)[which])
+      : undefined;
+  }
+
+  #nearestElement(step: 'nextSibling' | 'previousSibling'): PageNode | undefined {
+    let node = this.#tree[step](this.#index);
+    while (node !== NO_NODE && this.#tree.kinds[node] !== ELEMENT) node = this.#tree[step](node);
+    return this.#model.optionalNode(node);
+  }
+
   #wrap(nodes: readonly number[]): PageNode[] {
-    return nodes.map((node) => PageNode.at(this.#tree, node));
+    return nodes.map((node) => this.#model.node(node));
   }
 }
 

@@ -1,23 +1,31 @@
 import type { Document } from '@xmldom/xmldom';
-import { baseUrlOf } from '../markup/base-url.ts';
-import { type Inspection, inspect } from '../markup/inspect/inspection.ts';
+import { baseUrlOf, resolveUrl } from '../markup/base-url.ts';
 import type { Repair } from '../markup/inspect/repair-codes.ts';
 import { listRepairs } from '../markup/inspect/repairs.ts';
-import { SourceText } from '../markup/inspect/source-text.ts';
+import type { SourceRange } from '../markup/inspect/source-range.ts';
+import type { Position } from '../markup/inspect/source-text.ts';
 import { listTokens, type Token } from '../markup/inspect/tokens.ts';
 import { ROOT } from '../markup/node-kinds.ts';
-import { type Input, type Parsed, parseMarkup } from '../markup/parse.ts';
-import { readableText } from '../markup/readable-text.ts';
+import { type Input, parseMarkup } from '../markup/parse.ts';
 import type { Tree } from '../markup/tree.ts';
 import { serializeXml } from '../markup/xml/serialize.ts';
+import type { Criterion } from './criteria.ts';
 import { buildDom } from './dom.ts';
-import { PageNode, type TextOptions, type XPathResult } from './node.ts';
+import { Edit, type Target } from './edit.ts';
+import { type Head, readHead } from './head.ts';
+import { findNodes, type Matches } from './matches.ts';
+import { PageModel } from './model.ts';
+import type { PageNode, TextOptions, XPathResult } from './node.ts';
+import { type PartOptions, partOf } from './part.ts';
+import type { Visitor } from './walk.ts';
 
-export interface ParseOptions {
+export interface ParseOptions extends PartOptions {
   /** The Content-Type header, which may name the charset, and tells XML from HTML. */
   contentType?: string;
   /** The page's address, which its relative links start from. */
   url?: string;
+  /** Reads a fragment, as the content of this element: `tr`, `select`, `svg g`. */
+  context?: string;
 }
 
 /** A parsed page. Anything beyond its tree is worked out when first asked for. */
@@ -27,43 +35,90 @@ export class Page {
   readonly contentType: string | undefined;
   /** The Encoding Standard's name for the charset that the page was read in. */
   readonly encoding: string;
-  readonly #parsed: Parsed;
-  #source: string | undefined;
-  #inspection: Inspection | undefined;
+  /** For a part of a page, where it starts in the whole. Its own places count from there. */
+  readonly partStart: Position | undefined;
+  readonly #model: PageModel;
+  /** The tree of the whole page, whose `base` holds for a part too. */
+  readonly #wholeTree: Tree;
   #repairs: Repair[] | undefined;
   #tokens: Token[] | undefined;
 
-  constructor(input: Input, { contentType, url }: ParseOptions) {
-    this.#parsed = parseMarkup(input, { contentType });
-    // A string may hold lone surrogates, which would not come back from UTF-8.
-    if (typeof input === 'string') this.#source = input;
-    this.tree = this.#parsed.tree;
-    this.encoding = this.#parsed.encoding;
+  constructor(input: Input, { contentType, url, context, lines, between }: ParseOptions) {
+    const isPart = Boolean(lines || between);
+    const parsed = parseMarkup(input, { contentType, context: isPart ? undefined : context });
+    this.#model = new PageModel(parsed, typeof input === 'string' ? input : undefined);
+    this.#wholeTree = parsed.tree;
+    if (isPart) {
+      const { source } = this.#model;
+      const { start, end } = partOf(source, { lines, between });
+      const text = source.text.slice(start, end);
+      this.partStart = source.position(start);
+      this.#model = new PageModel(
+        parseMarkup(text, { contentType: parsed.tree.isXml ? 'text/xml' : 'text/html', context }),
+        text,
+      );
+    }
+    this.tree = this.#model.tree;
+    this.encoding = parsed.encoding;
     this.url = url;
     this.contentType = contentType;
   }
 
   /** The decoded text. */
   get source(): string {
-    this.#source ??= this.tree.store.text(0, this.tree.store.sourceLength);
-    return this.#source;
+    return this.#model.source.text;
   }
 
   /** Where relative links start from: the first `base` element, or else `url`. */
   get baseUrl(): string | undefined {
-    return this.tree.memo(this.#findBaseUrl);
+    return this.#wholeTree.memo(this.#findBaseUrl);
+  }
+
+  /** The outermost element. For a fragment it stands for the context. */
+  get root(): PageNode {
+    return this.#document.children.find(({ type }) => type === 'element') as PageNode;
+  }
+
+  get head(): Head {
+    return readHead(this);
   }
 
   /** What was mended on the way to XML, in source order. */
   get repairs(): Repair[] {
-    this.#repairs ??= listRepairs(this.#inspected);
+    this.#repairs ??= listRepairs(this.#model.inspection);
     return this.#repairs;
   }
 
   /** The source cut into tags, text and comments, with nothing left out. */
   get tokens(): Token[] {
-    this.#tokens ??= listTokens(this.#inspected);
+    this.#tokens ??= listTokens(this.#model.inspection);
     return this.#tokens;
+  }
+
+  get lineCount(): number {
+    return this.#model.source.lineCount;
+  }
+
+  /** The text of a line, counted from 1, without its line break. */
+  line(number: number): string {
+    return this.#model.source.line(number);
+  }
+
+  position(offset: number): Position {
+    return this.#model.source.position(this.#checkedOffset(offset));
+  }
+
+  /** A section of the source, from the start of one node, range or offset to the end of another. */
+  range(from: Target | number, to: Target | number = from): SourceRange {
+    const start = typeof from === 'number' ? this.#checkedOffset(from) : this.#model.spanOf(from).start;
+    const end = typeof to === 'number' ? this.#checkedOffset(to) : this.#model.spanOf(to).end;
+    if (end < start) throw new RangeError(`A range cannot end at ${end}, before its start at ${start}. Swap the two.`);
+    return this.#model.range({ start, end });
+  }
+
+  /** An address made absolute, or nothing if it cannot be. */
+  resolve(address: string): string | undefined {
+    return resolveUrl(address, this.baseUrl);
   }
 
   xml(): string {
@@ -75,17 +130,9 @@ export class Page {
     return serializeXml(this.tree);
   }
 
-  xpath(expression: string): XPathResult {
-    return PageNode.at(this.tree, ROOT).xpath(expression);
-  }
-
-  css(selector: string): PageNode[] {
-    return PageNode.at(this.tree, ROOT).css(selector);
-  }
-
   /** What a reader sees. */
-  text({ lines }: TextOptions = {}): string {
-    return readableText(this.tree, ROOT, lines);
+  text(options?: TextOptions): string {
+    return this.#document.text(options);
   }
 
   /** A new xmldom Document that matches `xml()`. */
@@ -93,11 +140,36 @@ export class Page {
     return buildDom(this.tree);
   }
 
+  xpath(expression: string): XPathResult {
+    return this.#document.xpath(expression);
+  }
+
+  css(selector: string): PageNode[] {
+    return this.#document.css(selector);
+  }
+
+  /** Searches the page, or only the nodes that lie wholly `within` a range. */
+  find(criterion: Criterion, { within }: { within?: SourceRange } = {}): Matches {
+    return findNodes(this.#model, ROOT, criterion, within && this.#model.spanOf(within));
+  }
+
+  walk(visitor: Visitor): void {
+    this.#document.walk(visitor);
+  }
+
+  edit(): Edit {
+    return new Edit(this, this.#model);
+  }
+
   readonly #findBaseUrl = (tree: Tree): string | undefined => baseUrlOf(tree, this.url);
 
-  get #inspected(): Inspection {
-    this.#inspection ??= inspect(this.#parsed, new SourceText(this.source));
-    return this.#inspection;
+  get #document(): PageNode {
+    return this.#model.node(ROOT);
+  }
+
+  #checkedOffset(offset: number): number {
+    if (Number.isInteger(offset) && offset >= 0 && offset <= this.source.length) return offset;
+    throw new RangeError(`There is no offset ${offset}. This page has 0 to ${this.source.length}.`);
   }
 }
 

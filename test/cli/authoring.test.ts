@@ -1,5 +1,8 @@
 import { spawnSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { scratchFolder } from '../support/local-crawl.ts';
 
 const xmlcrawl = (input: string, ...parameters: string[]) =>
   spawnSync(process.execPath, ['cli/main.ts', ...parameters], { input, encoding: 'utf8' });
@@ -26,6 +29,15 @@ test('select prints a match a line, and says why there is none', () => {
     status: 2,
     stderr: expect.stringContaining(':hover'),
   });
+});
+
+test('select and text take a folder, and can name the file on each line', () => {
+  const folder = scratchFolder();
+  mkdirSync(join(folder, 'in'));
+  const files = { 'a.HTM': '<p>1<p>2', 'in/b.html': '<p>3', 'c.css': '<p>no' };
+  for (const [path, content] of Object.entries(files)) writeFileSync(join(folder, path), content);
+  expect(xmlcrawl('', 'select', 'p', folder).stdout).toBe('1\n2\n3\n');
+  expect(xmlcrawl('', 'text', '-H', folder).stdout).toBe(`${folder}/a.HTM:1 2\n${folder}/in/b.html:3\n`);
 });
 
 test('validate exits with 0 for good rules and 2 for a missing file', () => {

@@ -6,6 +6,7 @@ import xpath from 'xpath';
 import { type Page, parse } from '../../shared/page/page.ts';
 import { xmlFaults } from '../markup/well-formed.ts';
 import { hasPublicData, publicData } from '../support/public-data.ts';
+import { placeFaults } from './place-faults.ts';
 
 const SAMPLE_QUERIES = ['count(//p)', 'string(//title)', 'string(//a/@href)', 'count(/html/body/*/*)', 'string(//h1)'];
 
@@ -29,6 +30,21 @@ describe.skipIf(!hasPublicData)('258 real pages', { timeout: 120_000 }, () => {
 
   it('become well-formed XML', () => {
     for (const { file, page } of realPages()) expect(xmlFaults(page.xml()), file).toEqual([]);
+  });
+
+  it('come back from their tokens and from an empty edit, and each node points at its own source', () => {
+    for (const { file, page } of realPages()) expect(placeFaults(page), file).toEqual([]);
+  });
+
+  it('keep their tree when every link gets an attribute, and their text when every script is removed', () => {
+    for (const { file, page } of realPages(6)) {
+      const edit = page.edit();
+      for (const link of page.css('a')) edit.setAttribute(link, 'data-seen', '"');
+      expect(parse(edit.html()).xml().replaceAll(' data-seen="&quot;"', '') === page.xml(), file).toBe(true);
+      for (const script of page.css('script')) edit.remove(script);
+      const edited = parse(edit.html());
+      expect([edited.text(), edited.css('script, a:not([data-seen])')], file).toEqual([page.text(), []]);
+    }
   });
 
   it('give the same answers when another engine reads their XML', () => {

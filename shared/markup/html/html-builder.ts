@@ -72,6 +72,7 @@ export class HtmlBuilder implements TokenSink {
     const node = this.draft.create(COMMENT, NO_NAME, start, end);
     const depth = this.allowsCdata() ? undefined : this.mode.commentDepth;
     this.draft.insert(node, this.open.nodeAt(depth ?? this.open.depth), NO_NODE);
+    this.observer?.dataAdded(node);
   }
 
   doctype(doctype: Doctype): void {
@@ -141,7 +142,7 @@ export class HtmlBuilder implements TokenSink {
 
   copyFormatting(element: number): number {
     const copy = this.draft.clone(element);
-    this.observer?.elementCreated(copy, 'reopened');
+    this.observer?.elementCreated(copy, 'reopened', element);
     return copy;
   }
 
@@ -167,8 +168,14 @@ export class HtmlBuilder implements TokenSink {
 
   addText(start: number, end: number): void {
     if (start === end) return;
-    if (this.#fosters(this.open.depth)) this.draft.insertText(start, end, ...this.#fosterPlace());
-    else this.draft.insertText(start, end, this.open.current, NO_NODE);
+    const node = this.#fosters(this.open.depth)
+      ? this.draft.insertText(start, end, ...this.#fosterPlace())
+      : this.draft.insertText(start, end, this.open.current, NO_NODE);
+    if (!this.observer) return;
+    // What lies past the token's value is a copy of it.
+    const { valueStart, valueEnd } = this.tokenizer;
+    if (start >= valueEnd) this.observer.dataAdded(node);
+    else this.observer.dataAdded(node, start - valueStart, end < valueEnd ? end - start : undefined);
   }
 
   /** Where the white space at the start of some text ends. */

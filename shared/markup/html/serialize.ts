@@ -1,17 +1,17 @@
 import { ATTRIBUTE, COMMENT, ELEMENT, HTML, INSTRUCTION, TEXT } from '../node-kinds.ts';
 import type { Tree } from '../tree.ts';
 
-const VOID = new Set(
+export const VOID = new Set(
   'area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr'.split(' '),
 );
-const RAW_TEXT = new Set('script style xmp iframe noembed noframes plaintext'.split(' '));
+export const RAW_TEXT = new Set('script style xmp iframe noembed noframes plaintext'.split(' '));
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', '\u00a0': '&nbsp;' };
 
 const escapeText = (text: string): string => text.replace(/[&<>\u00a0]/g, (character) => ESCAPES[character]);
 const escapeValue = (text: string): string => text.replace(/[&<>"\u00a0]/g, (character) => ESCAPES[character]);
 
-/** A node's outer HTML, as a browser writes it. */
-export function serializeHtml(tree: Tree, root: number): string {
+/** A node's HTML, as a browser writes it. */
+export function serializeHtml(tree: Tree, root: number, part: 'outer' | 'inner' = 'outer'): string {
   const { kinds, ends, parents } = tree;
   const isAmong = (names: Set<string>, element: number): boolean =>
     tree.namespaces[element] === HTML && names.has(tree.name(element));
@@ -20,7 +20,7 @@ export function serializeHtml(tree: Tree, root: number): string {
   const open: number[] = [];
   let html = '';
 
-  for (let node = root; node < ends[root]; ) {
+  for (let node = part === 'outer' ? root : tree.contentStart(root); node < ends[root]; ) {
     const kind = kinds[node];
     if (kind === ELEMENT) {
       const element = node;

@@ -1,8 +1,10 @@
+import { AMPERSAND, CARRIAGE_RETURN, LESS_THAN, LINE_FEED } from '../ascii.ts';
 import type { Draft } from '../draft.ts';
 import { NO_NAME } from '../names.ts';
 import { HTML } from '../node-kinds.ts';
 import type { AttributeSpan, ElementOrigin, Observer, TokenType } from '../observer.ts';
 import type { RepairCode } from './repair-codes.ts';
+import type { Span } from './source-range.ts';
 
 export interface RecordedAttribute extends AttributeSpan {
   name: number;
@@ -24,6 +26,8 @@ export interface RecordedElement {
   origin: ElementOrigin;
   /** The token that made it: its start tag, unless it was implied or reopened. */
   openedBy: RecordedToken;
+  /** The tag with its name and attributes, which reopened formatting shares with its original. */
+  namedBy?: RecordedToken;
   closedBy?: RecordedToken;
   endTag?: RecordedToken;
 }
@@ -41,6 +45,9 @@ export class Recorder implements Observer {
   readonly tokens: RecordedToken[] = [];
   readonly elements = new Map<number, RecordedElement>();
   readonly repairs: RecordedRepair[] = [];
+  /** The source of each text, comment and instruction. */
+  readonly runs = new Map<number, Span[]>();
+  #lastRunEnd = 0;
   readonly #draft: Draft;
   #pendingAttributes: RecordedAttribute[] = [];
   #token: RecordedToken = {
@@ -72,9 +79,21 @@ export class Recorder implements Observer {
     this.#token = { type: 'end', start: end, end, name: NO_NAME, selfClosing: false, attributes: NO_ATTRIBUTES };
   }
 
-  elementCreated(node: number, origin: ElementOrigin): void {
-    this.elements.set(node, { origin, openedBy: this.#token, closedBy: undefined, endTag: undefined });
-    if (origin === 'tag' || origin === 'void') this.#token.element = node;
+  elementCreated(node: number, origin: ElementOrigin, original = -1): void {
+    const hasTag = origin === 'tag' || origin === 'void';
+    const namedBy = hasTag ? this.#token : this.elements.get(original)?.namedBy;
+    this.elements.set(node, { origin, openedBy: this.#token, namedBy, closedBy: undefined, endTag: undefined });
+    if (hasTag) this.#token.element = node;
+  }
+
+  dataAdded(node: number, skipped = 0, count?: number): void {
+    const start = Math.max(this.#afterSpaces(this.#token.start, skipped), this.#lastRunEnd);
+    this.#lastRunEnd = count === undefined ? this.#token.end : this.#afterSpaces(start, count);
+    this.#addRuns(node, [{ start, end: this.#lastRunEnd }]);
+  }
+
+  textJoined(from: number, to: number): void {
+    if (from !== to) this.#addRuns(to, this.runs.get(from) ?? []);
   }
 
   elementClosed(node: number): void {
@@ -97,6 +116,25 @@ export class Recorder implements Observer {
   repair(code: RepairCode, offset: number = this.#token.start, subject?: string): void {
     const last = this.repairs.at(-1);
     if (last?.code !== code || last.offset !== offset) this.repairs.push({ code, offset, subject });
+  }
+
+  #addRuns(node: number, added: Span[]): void {
+    const runs = this.runs.get(node);
+    if (runs) for (const run of added) runs.push(run);
+    else this.runs.set(node, [...added]);
+  }
+
+  /** Steps over white space characters as the source spells them, which may take several bytes each. */
+  #afterSpaces(from: number, count: number): number {
+    const { bytes } = this.#draft.store;
+    let at = from;
+    for (let left = count; left > 0; left--) {
+      while (bytes[at] === LESS_THAN) at += '</>'.length;
+      if (bytes[at] === AMPERSAND)
+        at += /^&(?:#\d+;?|#x[\da-f]+;?|\w+;)?/i.exec(bytes.toString('latin1', at, at + 32))?.[0].length ?? 1;
+      else at += bytes[at] === CARRIAGE_RETURN && bytes[at + 1] === LINE_FEED ? 2 : 1;
+    }
+    return Math.min(at, this.#token.end);
   }
 
   #isNamedByToken(node: number): boolean {

@@ -28,6 +28,20 @@ export class SourceText {
     return { offset, line: low + 1, column: offset - starts[low] + 1 };
   }
 
+  get lineCount(): number {
+    return this.#starts.length;
+  }
+
+  lineStart(number: number): number {
+    const start: number | undefined = this.#starts[number - 1];
+    if (start === undefined) throw new RangeError(`There is no line ${number}. This page has 1 to ${this.lineCount}.`);
+    return start;
+  }
+
+  line(number: number): string {
+    return this.text.slice(this.lineStart(number), this.#starts[number]).replace(/\r?\n?$/, '');
+  }
+
   get #starts(): number[] {
     this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
     return this.#lineStarts;

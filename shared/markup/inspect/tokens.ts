@@ -1,34 +1,15 @@
 import type { TokenType } from '../observer.ts';
 import type { Inspection } from './inspection.ts';
-import type { Position, SourceText } from './source-text.ts';
+import type { RecordedToken } from './recorder.ts';
+import { SourceRange } from './source-range.ts';
+import { type WrittenTag, writtenTag } from './written-tag.ts';
 
-/** A stretch of a page's source, from `start` up to but not including `end`. */
-export class SourceRange {
-  readonly #text: SourceText;
-  readonly #start: number;
-  readonly #end: number;
-
-  constructor(text: SourceText, start: number, end: number) {
-    this.#text = text;
-    this.#start = start;
-    this.#end = end;
-  }
-
-  get start(): Position {
-    return this.#text.position(this.#start);
-  }
-
-  get end(): Position {
-    return this.#text.position(this.#end);
-  }
-
-  get source(): string {
-    return this.#text.text.slice(this.#start, this.#end);
-  }
-
-  toJSON(): object {
-    return { ...this, source: this.source, start: this.start, end: this.end };
-  }
+/** An attribute exactly as a tag spells it. Its value's character references are not resolved. */
+export interface WrittenAttribute {
+  name: string;
+  value: string;
+  quote: '"' | "'" | '';
+  range: SourceRange;
 }
 
 export class Token extends SourceRange {
@@ -36,17 +17,39 @@ export class Token extends SourceRange {
   readonly type: TokenType;
   /** A tag's name, in lower case for HTML. */
   readonly name: string | undefined;
+  readonly #inspection: Inspection;
+  readonly #recorded: RecordedToken;
 
-  constructor(text: SourceText, start: number, end: number, type: TokenType, name: string | undefined) {
-    super(text, start, end);
-    this.type = type;
-    this.name = name;
+  constructor(inspection: Inspection, recorded: RecordedToken) {
+    const { source, toOffset, draft } = inspection;
+    super(source, toOffset(recorded.start), toOffset(recorded.end));
+    this.type = recorded.type as TokenType;
+    this.name = draft.names.list[recorded.name] || undefined;
+    this.#inspection = inspection;
+    this.#recorded = recorded;
+  }
+
+  get writtenName(): string | undefined {
+    const name = this.#tag?.name;
+    return name && this.#inspection.source.text.slice(name.start, name.end);
+  }
+
+  /** In order, with those that the tree leaves out: repeats, and namespace declarations. */
+  get attributes(): WrittenAttribute[] {
+    const { source } = this.#inspection;
+    return (this.#tag?.attributes ?? []).map(({ start, end, nameEnd, value, quote }) => ({
+      name: source.text.slice(start, nameEnd),
+      value: source.text.slice(value.start, value.end),
+      quote,
+      range: new SourceRange(source, start, end),
+    }));
+  }
+
+  get #tag(): WrittenTag | undefined {
+    return this.name === undefined ? undefined : writtenTag(this.#inspection, this.#recorded);
   }
 }
 
-export function listTokens({ record, source, draft, toOffset }: Inspection): Token[] {
-  return record.tokens.map(
-    ({ type, start, end, name }) =>
-      new Token(source, toOffset(start), toOffset(end), type as TokenType, draft.names.list[name] || undefined),
-  );
+export function listTokens(inspection: Inspection): Token[] {
+  return inspection.record.tokens.map((token) => new Token(inspection, token));
 }

@@ -26,7 +26,8 @@ export class XmlBuilder implements TokenSink {
       if (skipSpaces(this.#draft.store.bytes, start, end) === end) return;
       this.#observer?.repair('outside-root');
     }
-    this.#draft.insertText(start, end, this.#current, NO_NODE);
+    const node = this.#draft.insertText(start, end, this.#current, NO_NODE);
+    this.#observer?.dataAdded(node);
   }
 
   startTag(name: number): void {
@@ -69,6 +70,7 @@ export class XmlBuilder implements TokenSink {
   #addLeaf(kind: number, name: number, start: number, end: number): void {
     const node = this.#draft.create(kind, name, start, end);
     this.#draft.insert(node, this.#current, NO_NODE);
+    this.#observer?.dataAdded(node);
   }
 
   /** Returns the name of the element that it closed. */
@@ -90,7 +92,8 @@ export class XmlBuilder implements TokenSink {
     if (elements.length === 1) {
       for (const node of topLevel.filter((node) => draft.kind(node) === TEXT)) {
         draft.detach(node);
-        draft.insertText(draft.start(node), draft.end(node), elements[0], NO_NODE);
+        const joined = draft.insertText(draft.start(node), draft.end(node), elements[0], NO_NODE);
+        this.#observer?.textJoined(node, joined);
       }
       draft.joinTextRuns();
       return;

@@ -155,7 +155,9 @@ describe('the simulation notices when', () => {
     const sabotage = withTable((table) => ({
       putIf: (item, version) => item.partition.startsWith('host#') || table.putIf(item, version),
     }));
-    expect(busiestSecond((await simulate({ ...CALM, size: 60, sabotage })).requests)).toBeGreaterThan(RATE + 2);
+    expect(busiestSecond((await simulate({ ...CALM, size: 60, crawls: 2, sabotage })).requests)).toBeGreaterThan(
+      RATE + 2,
+    );
   });
 
   test('leases are not kept', () => expect(overSeeds(withoutWrites('#leases'))).rejects.toThrow('every page ends'));

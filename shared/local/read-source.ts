@@ -1,0 +1,70 @@
+import { createReadStream } from 'node:fs';
+import { extname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { HttpOptions } from '../http/fetch-one.ts';
+import { LIMITS, LimitError } from '../markup/limits.ts';
+
+/** A file's path, an http(s) or file URL, or a stream. */
+export type PageSource = string | URL | AsyncIterable<Uint8Array | string>;
+
+export interface SourceBytes {
+  bytes: Uint8Array;
+  contentType?: string;
+  /** The final address of a page from the web. */
+  url?: string;
+  /** The stream gave strings, so the bytes are UTF-8 whatever the page declares. */
+  isText?: boolean;
+}
+
+/** The source cannot be what was meant. */
+export class SourceError extends Error {
+  override readonly name = 'SourceError';
+}
+
+const TYPES: Record<string, string> = {
+  '.json': 'application/json',
+  '.xml': 'application/xml',
+  '.rss': 'application/xml',
+  '.atom': 'application/xml',
+};
+const FILE_FAULTS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  ENAMETOOLONG: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+};
+
+export async function readBytes(source: PageSource, options: HttpOptions = {}): Promise<SourceBytes> {
+  if (typeof source !== 'string' && !(source instanceof URL)) return readStream(source);
+  const name = String(source);
+  if (/^https?:\/\//i.test(name)) {
+    if (!URL.canParse(name)) throw new SourceError(`${name} is not a valid URL. Check its host and port.`);
+    // The HTTP client takes longer to load than a file takes to convert.
+    return (await import('../http/fetch-one.ts')).fetchOne(name, options);
+  }
+  const path = name.startsWith('file://') ? fileURLToPath(name) : name;
+  try {
+    return {
+      ...(await readStream(createReadStream(path, { highWaterMark: 2 ** 20 }))),
+      contentType: TYPES[extname(path).toLowerCase()],
+    };
+  } catch (error) {
+    const fault = FILE_FAULTS[(error as NodeJS.ErrnoException).code ?? ''];
+    if (!fault) throw error;
+    if (/^\s*</.test(path)) throw new SourceError('This is markup, and not the name of a file. Give it to parse.');
+    throw new SourceError(`Cannot read ${path}: ${fault}. Give a file, or an http(s) URL.`);
+  }
+}
+
+async function readStream(stream: AsyncIterable<Uint8Array | string>): Promise<SourceBytes> {
+  const chunks: (Uint8Array | string)[] = [];
+  let length = 0;
+  for await (const chunk of stream) {
+    length += chunk.length;
+    if (length > LIMITS.pageBytes) throw new LimitError('pageBytes');
+    chunks.push(chunk);
+  }
+  if (typeof chunks[0] === 'string') return { bytes: Buffer.from(chunks.join('')), isText: true };
+  return { bytes: Buffer.concat(chunks as Uint8Array[]) };
+}

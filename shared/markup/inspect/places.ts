@@ -1,0 +1,164 @@
+import { asciiLowerCase, skipSpaces } from '../ascii.ts';
+import { finishTree } from '../finish-tree.ts';
+import { ATTRIBUTE, ELEMENT, NO_NODE, ROOT, TEXT } from '../node-kinds.ts';
+import type { Tree } from '../tree.ts';
+import type { Inspection } from './inspection.ts';
+import type { RecordedElement, RecordedToken } from './recorder.ts';
+import type { Span } from './source-range.ts';
+import { type AttributePlace, type WrittenTag, writtenTag } from './written-tag.ts';
+
+/** A tag that the source lacks is empty. */
+export interface ElementPlace {
+  startTag: Span;
+  endTag: Span;
+}
+
+/** Where each node of a tree stands in its source. */
+export class Places {
+  readonly tree: Tree;
+  readonly inspection: Inspection;
+  /** Each node's number in the inspected draft. */
+  readonly #origins: Int32Array;
+  /** From the first to the last piece of a node and all that is inside it. Empty elements have one too. */
+  readonly #starts: Int32Array;
+  readonly #ends: Int32Array;
+  /** The byte at which `</body>` or `</html>` stands. */
+  readonly #tail: number;
+  readonly #attributes = new Map<number, Map<string, AttributePlace[]>>();
+
+  constructor(inspection: Inspection) {
+    const { parsed, draft, record, toOffset } = inspection;
+    const tree = parsed.tree;
+    this.tree = tree;
+    this.inspection = inspection;
+    this.#origins = new Int32Array(tree.size);
+    finishTree(draft, tree.isXml, this.#origins);
+    const isTail = ({ type, name, element }: RecordedToken): boolean =>
+      type === 'endTag' && element !== undefined && ['body', 'html'].includes(draft.names.list[name]);
+    this.#tail = (tree.isXml ? undefined : record.tokens.find(isTail)?.start) ?? Number.POSITIVE_INFINITY;
+
+    const starts = new Int32Array(tree.size).fill(inspection.source.text.length + 1);
+    const ends = new Int32Array(tree.size).fill(-1);
+    const widen = (node: number, start: number, end: number): void => {
+      starts[node] = Math.min(starts[node], start);
+      ends[node] = Math.max(ends[node], end);
+    };
+    for (let node = tree.size - 1; node > ROOT; node--) {
+      for (const { start, end } of this.piecesOf(node)) widen(node, start, end);
+      if (ends[node] >= 0 && !this.#isTrailingBlank(node)) widen(tree.parents[node], starts[node], ends[node]);
+    }
+    [starts[ROOT], ends[ROOT]] = [0, inspection.source.text.length];
+    for (let node = ROOT + 1; node < tree.size; node++) {
+      if (ends[node] >= 0) continue;
+      const madeAt = this.#element(node)?.openedBy.start;
+      const parent = tree.parents[node];
+      starts[node] = ends[node] = madeAt === undefined ? starts[parent] : toOffset(madeAt);
+    }
+    this.#starts = starts;
+    this.#ends = ends;
+  }
+
+  /** An element's range ends with its end tag, though a browser may put what follows that inside it. */
+  rangeOf(node: number): Span {
+    const kind = this.tree.kinds[node];
+    if (kind === ATTRIBUTE) return this.attributeOf(node) ?? this.reachOf(node);
+    if (kind !== ELEMENT) return this.reachOf(node);
+    const { startTag, endTag } = this.tagsOf(node);
+    return { start: startTag.start, end: endTag.end };
+  }
+
+  reachOf(node: number): Span {
+    return { start: this.#starts[node], end: this.#ends[node] };
+  }
+
+  tagsOf(element: number): ElementPlace {
+    const { start, end } = this.reachOf(element);
+    const [startTag, endTag] = this.#ownTags(element).map((token) => token && this.#spanOf(token));
+    return { startTag: startTag ?? { start, end: start }, endTag: endTag ?? { start: end, end } };
+  }
+
+  /** The source that is this node's own: an element's tags, or the runs of a text that other markup interrupts. */
+  piecesOf(node: number): Span[] {
+    const kind = this.tree.kinds[node];
+    if (kind === ELEMENT) return this.#ownTags(node).flatMap((token) => (token ? this.#spanOf(token) : []));
+    const runs = this.#runs(node);
+    return runs.filter((run, index) => index === 0 || !this.#isBlankAfterTail(run)).map((run) => this.#spanOf(run));
+  }
+
+  /** The start tag that gives an element its name: its own, or for reopened formatting that of the original. */
+  startTagOf(element: number): WrittenTag | undefined {
+    const token = this.#element(element)?.namedBy;
+    return token && writtenTag(this.inspection, token);
+  }
+
+  endTagOf(element: number): WrittenTag | undefined {
+    const [, token] = this.#ownTags(element);
+    return token && writtenTag(this.inspection, token);
+  }
+
+  originOf(element: number): RecordedElement['origin'] | undefined {
+    return this.#element(element)?.origin;
+  }
+
+  attributeOf(attribute: number): AttributePlace | undefined {
+    return this.attributesNamed(this.tree.parents[attribute], this.tree.name(attribute))[0];
+  }
+
+  /** Every spelling of one attribute of an element. The first is the one that counts. */
+  attributesNamed(element: number, name: string): AttributePlace[] {
+    let byName = this.#attributes.get(element);
+    if (!byName) {
+      byName = new Map();
+      for (const attribute of this.#tagsWithAttributesOf(element).flatMap((tag) => tag.attributes)) {
+        const spellings = byName.get(attribute.name) ?? [];
+        spellings.push(attribute);
+        byName.set(attribute.name, spellings);
+      }
+      this.#attributes.set(element, byName);
+    }
+    return byName.get(this.tree.isXml ? name : asciiLowerCase(name)) ?? [];
+  }
+
+  /** A second `html` or `body` tag adds its attributes to the first. */
+  #tagsWithAttributesOf(element: number): WrittenTag[] {
+    const { tree, inspection } = this;
+    const { draft, record } = inspection;
+    const name = tree.name(element);
+    const gathers = !tree.isXml && (name === 'html' || name === 'body');
+    const strays = gathers
+      ? record.tokens.filter(
+          (token) => token.type === 'startTag' && token.element === undefined && draft.names.list[token.name] === name,
+        )
+      : [];
+    return [this.startTagOf(element) ?? [], strays.map((token) => writtenTag(inspection, token))].flat();
+  }
+
+  #element(node: number): RecordedElement | undefined {
+    return node !== NO_NODE && this.tree.kinds[node] === ELEMENT
+      ? this.inspection.record.elements.get(this.#origins[node])
+      : undefined;
+  }
+
+  #ownTags(element: number): [start: RecordedToken | undefined, end: RecordedToken | undefined] {
+    const { origin, openedBy, endTag } = this.#element(element) ?? {};
+    return [origin === 'tag' || origin === 'void' ? openedBy : undefined, endTag];
+  }
+
+  #runs(node: number): Span[] {
+    return this.tree.kinds[node] === ATTRIBUTE ? [] : (this.inspection.record.runs.get(this.#origins[node]) ?? []);
+  }
+
+  // A browser moves the line breaks that end a file into the last open element. They are not what anyone means by it.
+
+  #isTrailingBlank(node: number): boolean {
+    return this.tree.kinds[node] === TEXT && this.#runs(node).every((run) => this.#isBlankAfterTail(run));
+  }
+
+  #isBlankAfterTail({ start, end }: Span): boolean {
+    return start > this.#tail && skipSpaces(this.inspection.draft.store.bytes, start, end) === end;
+  }
+
+  #spanOf({ start, end }: Span): Span {
+    return { start: this.inspection.toOffset(start), end: this.inspection.toOffset(end) };
+  }
+}
