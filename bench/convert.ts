@@ -2,8 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { hasPublicData, publicData } from '../test/support/public-data.ts';
+import { median } from './harness.ts';
 import { cheerioJob, parse5Job, startLxml } from './peers.ts';
-import { convertAndQuery, cpuSeconds, median } from './product.ts';
+import { convertAndQuery, cpuSeconds } from './product.ts';
 
 const ROUNDS = 7;
 /** The JavaScript peers take seconds a round. */

@@ -26,7 +26,3 @@ export function cpuSeconds(work: () => unknown): number {
   const { user, system } = process.cpuUsage(start);
   return (user + system) / 1e6;
 }
-
-export function median(values: number[]): number {
-  return [...values].sort((a, b) => a - b)[values.length >> 1];
-}

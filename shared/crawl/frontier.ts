@@ -1,3 +1,4 @@
+import type { Purpose } from '../extract/reading.ts';
 import type { Rules, Start } from '../rules/model.ts';
 import { digest, keyOf, pageIdOf, type Visit, type Waiting } from './layout.ts';
 import type { Item, Ports } from './ports.ts';
@@ -27,9 +28,15 @@ export async function admit(
 ): Promise<{ admitted: number; isCutByDepth: boolean }> {
   const remembered = admittedLinks(ports);
   const unknown = new Map<string, Visit>();
+  let last: Purpose | undefined;
+  let context = '';
   for (const visit of visits) {
     const { url, purpose, range, place } = visit;
-    const spelling = JSON.stringify([crawlId, url, purpose.as, purpose.with, purpose.isSitemap, range, place]);
+    // A page's links mostly share their purpose.
+    if (purpose.as !== last?.as || purpose.with !== last.with || purpose.isSitemap !== last.isSitemap)
+      context = digest([crawlId, purpose.as, purpose.with, purpose.isSitemap]);
+    last = purpose;
+    const spelling = range || place ? JSON.stringify([context, url, range, place]) : context + url;
     if (!remembered.has(spelling) && !unknown.has(spelling)) unknown.set(spelling, visit);
   }
   const firstSpellings = new Map<string, Visit>();

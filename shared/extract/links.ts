@@ -7,13 +7,25 @@ import { addressIn, firstMatches, type Match, type Scope } from './sources.ts';
 const WHOLE_PAGE: Match = { node: ROOT };
 
 export function linksOf(scope: Scope, rules: Rules, rule: LinkRule, from: Match, purpose: Purpose): Link[] {
-  return firstMatches(scope, rule.sources, from).flatMap((match) => {
+  // A page links to few addresses many times, and parsing one is the costly part.
+  const targets = new Map<string, string | undefined>();
+  const links: Link[] = [];
+  for (const match of firstMatches(scope, rule.sources, from)) {
     const address = addressIn(scope.tree, match);
-    const url = address === '' ? null : URL.parse(address, scope.baseUrl);
-    if (!url || !/^https?:$/.test(url.protocol) || !isOnHosts(url, rules, scope.page.url)) return [];
-    url.hash = '';
-    return passes(url.href, rule) ? { url: url.href, as: rule.as, with: purpose.with } : [];
-  });
+    if (address === '') continue;
+    const cut = address.indexOf('#');
+    const reference = cut < 0 ? address : address.slice(0, cut).replace(/ +$/, encodeURI);
+    if (!targets.has(reference)) targets.set(reference, targetOf(scope, rules, rule, reference));
+    const url = targets.get(reference);
+    if (url) links.push({ url, as: rule.as, with: purpose.with });
+  }
+  return links;
+}
+
+function targetOf(scope: Scope, rules: Rules, filter: UrlFilter, reference: string): string | undefined {
+  const url = URL.parse(reference, scope.baseUrl);
+  if (!url || !/^https?:$/.test(url.protocol) || !isOnHosts(url, rules, scope.page.url)) return undefined;
+  return passes(url.href, filter) ? url.href : undefined;
 }
 
 export function followedLinks(
@@ -59,5 +71,5 @@ export function offHostWarnings({ page }: Scope, rules: Rules, { follow, detail 
 function isOnHosts({ host, hostname }: URL, { hosts }: Rules, pageUrl = ''): boolean {
   const bare = (name: string): string => name.replace(/^www\./, '');
   if (hosts.includes(host) || hosts.includes(hostname)) return true;
-  return host === URL.parse(pageUrl)?.host && hosts.map(bare).includes(bare(host));
+  return hosts.some((own) => bare(own) === bare(host)) && host === URL.parse(pageUrl)?.host;
 }

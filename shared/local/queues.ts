@@ -6,6 +6,8 @@ export interface LocalQueues extends Queues {
     queue: Name,
     accepts?: (message: Messages[Name]) => boolean,
   ): Messages[Name] | undefined;
+  /** How many messages are due. */
+  size(): number;
   /** Called whenever messages fall due. */
   onDue?(): void;
 }
@@ -22,6 +24,7 @@ export function localQueues(): LocalQueues {
       if (delaySeconds > 0) setTimeout(deliver, Math.ceil(delaySeconds * 1000)).unref();
       else deliver();
     },
+    size: () => due.fetch.length + due.convert.length + due.jobs.length,
     take(queue, accepts = () => true) {
       const index = due[queue].findIndex(accepts);
       return index < 0 ? undefined : due[queue].splice(index, 1)[0];

@@ -15,6 +15,9 @@ export interface WorkerOptions extends Pick<WorkContext, 'announce' | 'processor
 }
 
 const TICK_SECONDS = 0.01;
+/** With this many queued, a tick would find little to release, so it waits, though not for long. */
+const PLENTY_OF_MESSAGES = 48;
+const LONGEST_TICK_MILLISECONDS = 250;
 /** At a stop, the requests in flight get this long, so that few have to be made again. */
 const GRACE_MILLISECONDS = 1000;
 
@@ -65,9 +68,12 @@ export function startWorkers(ports: LocalPorts & StoreContext, options: WorkerOp
       }
     };
   }
+  const isWantedTick = (message: Message): boolean =>
+    message.type === 'tick' &&
+    (queues.size() < PLENTY_OF_MESSAGES || Date.now() - (message.since ?? 0) > LONGEST_TICK_MILLISECONDS);
   const lanes = [
     // Ticks have a lane of their own, so that slow pages cannot hold them up.
-    lane(1, () => queues.take('fetch', ({ type }) => type === 'tick'), handleFetch),
+    lane(1, () => queues.take('fetch', isWantedTick), handleFetch),
     lane(concurrency, () => queues.take('fetch', ({ type }) => type === 'fetch'), handleFetch),
     // Converting is all CPU, and with one at a time a processor's calls never overlap.
     lane(1, () => queues.take('convert'), handleConvert),
