@@ -1,21 +1,24 @@
 import { LimitError } from '../markup/limits.ts';
 import { parse } from '../page/page.ts';
 import type { WorkContext } from './context.ts';
-import { findCrawl } from './crawl-state.ts';
+import { type CrawlState, findCrawl } from './crawl-state.ts';
 import { type Crawl, keyOf, type Lease, type PageState, rawBlob, xmlBlob } from './layout.ts';
 import { leasesOf, requestsFor } from './leases.ts';
 import type { Item } from './ports.ts';
 import { type EndedPage, serveVisit } from './serve-visit.ts';
 import { unbox, update } from './storage.ts';
 import { rulesOf } from './stored-rules.ts';
+import { workerCache } from './worker-cache.ts';
 
 const LOOK_AGAIN_SECONDS = 5;
+
+const readsUnderWay = workerCache<Promise<CrawlState | undefined>>(100);
 
 /** Converts a stored page, and reads it for every visit that waits for it. */
 export async function convertStep(context: WorkContext, crawlId: string, pageId: string): Promise<void> {
   const { table } = context;
   const [state, page, leases] = await Promise.all([
-    findCrawl(context, crawlId),
+    findCrawlOnce(context, crawlId),
     table.get<PageState>(keyOf(crawlId, 'pages', pageId)),
     leasesOf(context, crawlId, pageId),
   ]);
@@ -33,6 +36,14 @@ export async function convertStep(context: WorkContext, crawlId: string, pageId:
   if (outcome !== 'open')
     await context.announce({ type: 'page-done', crawlId, pageId, url, state: outcome, reason, ...total });
   await table.deleteMany(leases);
+}
+
+/** The pages of a batch start together, and one billed read of the stop flags serves them all. */
+function findCrawlOnce(context: WorkContext, crawlId: string): Promise<CrawlState | undefined> {
+  const reads = readsUnderWay(context);
+  const read = reads.get(crawlId) ?? findCrawl(context, crawlId).finally(() => reads.delete(crawlId));
+  reads.set(crawlId, read);
+  return read;
 }
 
 async function convert(

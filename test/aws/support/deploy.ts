@@ -14,7 +14,7 @@ const POLLERS = { Fetch: 8, Convert: 2, Jobs: 2 };
 export type Deployment = Awaited<ReturnType<typeof deploy>>;
 
 /** Plays CloudFormation and Lambda. All that it knows of the wiring comes from the template. */
-export async function deploy(assembly: Assembly) {
+export async function deploy(assembly: Assembly, concurrency: Record<string, number> = POLLERS) {
   const standIns = await startStandIns();
   const known = new Map(Object.entries({ 'AWS::Partition': 'aws', 'AWS::Region': REGION, 'AWS::AccountId': ACCOUNT }));
   const all = (type: string): Loose[] => resolve(assembly.all(type), known);
@@ -87,7 +87,7 @@ export async function deploy(assembly: Assembly) {
     const { role } = lambdas[source.FunctionName];
     if (!allows(policyOf(role), 'sqs:ReceiveMessage', source.EventSourceArn))
       faults.push(`${role} may not read ${source.EventSourceArn}`);
-    return Array.from({ length: POLLERS[/^Crawler(.*)Function/.exec(source.FunctionName)[1]] ?? 1 }, async () => {
+    return Array.from({ length: concurrency[/^Crawler(.*)Function/.exec(source.FunctionName)[1]] ?? 1 }, async () => {
       while (isOpen) await deliver(source).catch((error) => sleep(500, faults.push(String(error))));
     });
   });

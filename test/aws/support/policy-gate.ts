@@ -12,6 +12,10 @@ export interface Call {
   resource: string;
   /** For the services that speak JSON. */
   input?: Loose;
+  at: number;
+  sentBytes: number;
+  replyStatus?: number;
+  replyBytes?: number;
 }
 
 /** Answers a call in place of its service, or returns nothing to let it through, perhaps with `input` changed. */
@@ -54,7 +58,8 @@ export async function startPolicyGate(standIns: StandIns, policyOf: (role: strin
       return response.writeHead(403).end();
     }
     const [[action, resource]] = needed;
-    const call = { role, action, resource, input: headers['x-amz-target'] && JSON.parse(bytes.toString()) };
+    const input = headers['x-amz-target'] && JSON.parse(bytes.toString());
+    const call: Call = { role, action, resource, input, at: Date.now(), sentBytes: bytes.length };
     gate.calls.push(call);
     const answer = gate.interfere?.(call) || playedService(call);
     if (answer)
@@ -65,9 +70,10 @@ export async function startPolicyGate(standIns: StandIns, policyOf: (role: strin
     const body = call.input ? Buffer.from(JSON.stringify(call.input)) : bytes;
     const { port } = new URL(action.startsWith('dynamodb:') ? standIns.dynamoUrl : standIns.fauxqsUrl);
     const sent = call.input ? { ...headers, 'content-length': body.length } : headers;
-    request({ host: '127.0.0.1', port, path, method, headers: sent }, (reply) =>
-      reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
-    )
+    request({ host: '127.0.0.1', port, path, method, headers: sent }, (reply) => {
+      Object.assign(call, { replyStatus: reply.statusCode, replyBytes: Number(reply.headers['content-length']) });
+      reply.pipe(response.writeHead(reply.statusCode, reply.headers));
+    })
       .on('error', () => response.destroy())
       .end(body);
   }).listen(0, '127.0.0.1');
