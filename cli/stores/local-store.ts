@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { resumeCrawl, setGlobalStop, stopCrawl } from '../../shared/crawl/control.ts';
 import { requireCrawl } from '../../shared/crawl/crawl-state.ts';
 import { deleteAll, markDeleted } from '../../shared/crawl/delete.ts';
@@ -55,7 +56,11 @@ export function openLocalStore({ dataDir = DEFAULT_DATA_DIR, creates }: StoreOpt
     },
     delete: (id) => markDeleted(ports(), id).then(() => deleteAll(ports(), id)),
     setGlobalStop: (isStopped) => setGlobalStop(ports(), isStopped),
-    output: async (request) => outputText(ports(), await checkedOutput(ports(), request)),
+    async output(request) {
+      // A long stream of short-lived records would lead V8 to grow its nursery by 150 MB, for no gain in speed.
+      setFlagsFromString('--semi-space-growth-factor=1');
+      return outputText(ports(), await checkedOutput(ports(), request));
+    },
     close: async () => opened?.close(),
   };
 }

@@ -1,7 +1,7 @@
 import { type Boxed, valueBlob } from './layout.ts';
 import { type Item, type Key, MOST_VALUE_BYTES, type Ports, type Range, type Table } from './ports.ts';
 
-const ITEMS_A_QUERY = 500;
+const ITEMS_A_QUERY = 200;
 
 export async function box<Value>({ blobs }: Ports, crawlId: string, value: Value): Promise<Boxed<Value>> {
   const json = JSON.stringify(value);
