@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import {
   type FetchMessage,
   type Item,
@@ -6,6 +6,7 @@ import {
   MOST_VALUE_BYTES,
   type Range,
 } from '../../shared/crawl/ports.ts';
+import { scan } from '../../shared/crawl/storage.ts';
 import { type OpenPorts, onAws, onDisk, onStrainedAws } from './open-ports.ts';
 
 const item = (partition: string, sort: string, value: unknown = sort, version = 1): Item => ({
@@ -16,6 +17,21 @@ const item = (partition: string, sort: string, value: unknown = sort, version = 
 });
 const times = <Value>(length: number, make: (index: number) => Value) => Array.from({ length }, (_, n) => make(n));
 const tick = (turn: number): FetchMessage => ({ type: 'tick', crawlId: 'c', turn });
+
+test('on disk, a long scan sees every item while others write', async () => {
+  const { table, close } = await onDisk();
+  onTestFinished(close);
+  await table.putMany(times(12_000, (n) => item('long', String(n))));
+  const writes = [];
+  const count = async (name: string) => {
+    let seen = 0;
+    for await (const _ of scan(table, 'long'))
+      if (++seen % 100 === 0) writes.push(table.putIf(item(name, String(seen)), undefined));
+    return seen;
+  };
+  expect(await Promise.all([count('a'), count('b')])).toEqual([12_000, 12_000]);
+  expect(await Promise.all(writes)).toEqual(times(240, () => true));
+});
 
 describe.each([
   ['on disk', onDisk],
