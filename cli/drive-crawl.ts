@@ -58,10 +58,10 @@ export async function driveCrawl(options: DriveOptions, begin: (store: Store) =>
 function nextStep({ outcome, pages, missed, falls, previous, source }: CrawlStatus, where: string): string {
   if (!outcome)
     return `Go on with \`xmlcrawl resume ${where}\`, or take the records so far with \`xmlcrawl export ${where}\`.`;
+  if (outcome !== 'failed' && missed.length + falls.length > 0)
+    return `Next: mend the rules, and try them on the stored pages with \`xmlcrawl reextract RULES ${where}\`.`;
   if (pages.failed > 0 && !source) return `Next: \`xmlcrawl retry ${where}\` asks for the failed pages again.`;
   if (outcome === 'failed') return 'No page could be read. Check the start addresses against the reasons above.';
-  if (missed.length + falls.length > 0)
-    return `Next: mend the rules, and try them on the stored pages with \`xmlcrawl reextract RULES ${where}\`.`;
   if (previous) return `Next: \`xmlcrawl diff ${where}\` lists what has changed.`;
   return `Next: \`xmlcrawl report ${where} -o report.html\` sums it up.`;
 }

@@ -17,10 +17,12 @@ const CLAIM_MILLISECONDS = 15 * 60_000;
 export async function finishStep(context: WorkContext, crawlId: string, askedRun?: number): Promise<void> {
   const { table, queues, now } = context;
   const item = (await findCrawl(context, crawlId))?.crawl;
-  // A resume or a retry since the last tick may have opened pages again.
-  if (!item || item.value.isDeleted || (askedRun ?? item.value.run) !== item.value.run) return;
-  const { run, result, isAnnounced, finishing } = item.value;
+  if (!item || item.value.isDeleted) return;
+  const { run, turn, result, isAnnounced, finishing } = item.value;
   if (result && isAnnounced !== false) return;
+  // A resume or a retry since the last tick may have opened pages again, which is for a tick to say.
+  const askTick = (): Promise<void> => queues.send('fetch', [{ type: 'tick', crawlId, turn: turn + 1 }]);
+  if ((askedRun ?? run) !== run) return askTick();
 
   // A duplicate comes back later, in case the worker with the claim dies.
   if (finishing?.run === run && finishing.until > now())
@@ -34,7 +36,7 @@ export async function finishStep(context: WorkContext, crawlId: string, askedRun
     const finished = result
       ? item.value
       : await amend({ result: await conclude(context, item.value), isAnnounced: false });
-    if (finished?.run !== run) return;
+    if (finished?.run !== run) return await askTick();
     await context.announce({ type: 'crawl-finished', status: await crawlStatus(context, crawlId) });
     await amend({ isAnnounced: true, finishing: undefined });
   } catch (error) {

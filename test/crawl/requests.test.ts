@@ -139,6 +139,24 @@ test('a proxy gets every request, with its password', async () => {
   expect(heard[0]['proxy-authorization']).toBe(`Basic ${base64(`ann:${SECRET}`)}`);
 });
 
+test('an https page is asked of the proxy as a tunnel, and a refusal is its reason', async () => {
+  vi.stubEnv('KEY', SECRET);
+  const proxy = await serveSite({});
+  const tunnels = [];
+  proxy.server.on('connect', ({ url, headers }, socket) => {
+    tunnels.push([url, headers['proxy-authorization']]);
+    socket.end('HTTP/1.1 407 Proxy Authentication Required\r\n\r\n');
+  });
+  const { host } = new URL(proxy.url);
+  const { status } = await crawlWith({
+    start: `https://${host}/`,
+    proxy: { url: proxy.url, user: 'ann', password: { secret: 'KEY' } },
+    pages: HEADINGS,
+  });
+  expect(tunnels).toEqual([[host, `Basic ${base64(`ann:${SECRET}`)}`]]);
+  expect(Object.keys(status.reasons)).toEqual([expect.stringMatching(/Proxy.*407/)]);
+});
+
 test('links are followed on the listed hosts, unless they are denied', async () => {
   const [listed, unlisted] = [await serveSite({ '/': '<h1>listed' }), await serveSite({})];
   const site = await serveSite({

@@ -35,6 +35,7 @@ table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nu
 th { position: sticky; top: 0; background: var(--card); font-size: 13px; font-weight: 500; white-space: nowrap; }
 th, td { padding: 6px 16px 6px 0; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; }
 td { max-width: 420px; overflow-wrap: break-word; unicode-bidi: plaintext; }
+#fields td { white-space: nowrap; }
 tbody tr:last-child td { border: 0; }
 input { width: min(320px, 100%); margin: 0 10px 6px; padding: 6px 10px; border: 1px solid var(--skipped); border-radius: 6px;
   background: var(--page); color: inherit; font: inherit; }

@@ -55,7 +55,7 @@ export function fieldRates({ status, previous, columns }: Facts): Content {
       name,
       html`<svg class="meter done" aria-hidden="true"><rect width="${rate * 100}%" height="8"/></svg>${counts ? percent(rate) : 'never read'}`,
       earlier
-        ? html`${percent(fillRate(earlier))} ${points !== 0 && html`<span class="${points < 0 ? 'removed' : 'added'}">${points < 0 ? '▼' : '▲'} ${Math.abs(points)} points</span>`}`
+        ? html`${percent(fillRate(earlier))} ${points !== 0 && html`<span class="${points < 0 ? 'removed' : 'added'}">${points < 0 ? '▼' : '▲'} ${Math.abs(points)} ${Math.abs(points) === 1 ? 'point' : 'points'}</span>`}`
         : '–',
       withSamples(counts?.empty, samples?.empty),
       withSamples(counts?.unconvertible, samples?.unconvertible),
@@ -65,7 +65,7 @@ export function fieldRates({ status, previous, columns }: Facts): Content {
   const dropped = html`<p>Items dropped for lack of a required field: ${withSamples(status.dropped, status.samples.dropped)}</p>`;
   return (
     rows.length > 0 &&
-    html`<section><h2>Fields</h2>${table('Fields', headings, rows)}${status.dropped > 0 && dropped}</section>`
+    html`<section id="fields"><h2>Fields</h2>${table('Fields', headings, rows)}${status.dropped > 0 && dropped}</section>`
   );
 }
 
@@ -74,11 +74,10 @@ export function changeList({ changes }: Facts): Content {
   if (typeof changes === 'string') return section(html`<p class="soft">${changes}</p>`);
   const { counts, shown } = changes;
   const isCut = shown.length < counts.added + counts.removed + counts.changed;
-  const rows = shown.map((entry) => [
-    html`<span class="${entry.change}">${entry.change}</span>`,
-    textOf(entry.key),
-    difference(entry),
-  ]);
+  const kinds = ['added', 'removed', 'changed'];
+  const rows = shown
+    .toSorted((a, b) => kinds.indexOf(a.change) - kinds.indexOf(b.change))
+    .map((entry) => [html`<span class="${entry.change}">${entry.change}</span>`, textOf(entry.key), difference(entry)]);
   return section(html`<p>${number(counts.added)} added, ${number(counts.removed)} removed, ${number(counts.changed)} changed.
 <span class="soft">${counts.unknown > 0 && `${number(counts.unknown)} could not be checked, as their pages were not read. `}${isCut && 'The first of each kind are shown; xmlcrawl diff lists all.'}</span></p>
 ${rows.length > 0 && table('Changes', ['Change', 'Key', 'Values'], rows)}`);
