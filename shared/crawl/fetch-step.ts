@@ -13,6 +13,7 @@ import { rulesOf } from './stored-rules.ts';
 
 /** Longer than storing a page can take. */
 const STORING_MILLISECONDS = 60_000;
+const LONGEST_HOST_NAME = 254;
 
 /** Writes the page's item, unless a duplicate of this step did so first. */
 type Settle = (changes: Partial<PageState>) => Promise<boolean>;
@@ -43,6 +44,8 @@ export async function fetchStep(context: FetchContext, request: PageRequest): Pr
     }
     const count = (redirect?.count ?? 0) + 1;
     if (count > MOST_REDIRECTS) throw tooManyRedirects();
+    // It would be too long for a key of the table, too.
+    if (new URL(attempt.target).hostname.length > LONGEST_HOST_NAME) throw new FetchError('fail', 'host not found');
     const target = attempt.target.split('#')[0];
     await sendAgain(context, { ...request, slot: undefined, redirect: { url: target, count } }, now());
   } catch (error) {

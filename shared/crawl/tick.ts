@@ -83,7 +83,10 @@ async function release(
   if (!counted) return undefined;
   await Promise.all(skipped.map((page) => table.putIf(page, undefined)));
   const hasEnded = (pageId: string): boolean => (pages.get(pageId)?.state ?? 'open') !== 'open';
-  const leases = due.map((item): Lease => {
+  // Workers that admit one link at once, from different depths, leave it waiting twice. The shallower comes first.
+  const seen = new Set<string>();
+  const distinct = due.filter(({ value: { id } }) => !seen.has(id) && seen.add(id));
+  const leases = distinct.map((item): Lease => {
     const pageId = pageIdIn(item.value.id);
     const isLater = (hasEnded(pageId) && !leased.has(pageId)) || undefined;
     return { ...item.value, host: hostOf(item), run, until: now() + LEASE_MILLISECONDS, expiries: 0, isLater };

@@ -63,6 +63,15 @@ test('a redirect loop fails its page', async () => {
   ]);
 });
 
+test('a redirect to a name that no host can have fails only its page', async () => {
+  const site = await serveSite({
+    '/': (_, response) => response.writeHead(302, { location: `http://${'a'.repeat(3000)}.invalid/` }).end(),
+  });
+  expect(Object.keys((await crawlWith({ start: site.url, pages: HEADINGS })).status.reasons)).toEqual([
+    'host not found',
+  ]);
+});
+
 describe('credentials', () => {
   test.each([
     [{ auth: { user: 'ann', password: { secret: 'KEY' } } }, 'authorization', `Basic ${base64(`ann:${SECRET}`)}`],

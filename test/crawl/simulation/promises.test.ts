@@ -69,6 +69,20 @@ test('without faults each address is requested once', async () => {
   expect(requests.map(({ n }) => n).sort((a, b) => a - b)).toEqual(linksOf(1, 50, true));
 });
 
+test('a link that two workers admit at once, from different depths, is read once', async () => {
+  const twin = (item) => ({ ...item, sort: item.sort.replace(/ 0/, ' 1') });
+  const sabotage = (ports) => ({
+    ...ports,
+    table: {
+      ...ports.table,
+      putMany: (items) =>
+        ports.table.putMany(items.flatMap((item) => (item.partition.endsWith('#waiting') ? [item, twin(item)] : item))),
+    },
+  });
+  const { status, requests } = await simulate({ ...CALM, size: 6, sabotage });
+  expect([status.state, status.records, requests.length]).toEqual(['finished', 12, 6]);
+});
+
 test('the time limit ends a crawl, and what was left is skipped with that reason', async () => {
   const { status } = await simulate({ ...CALM, size: 900, rules: { limits: { minutes: 1 } } });
   expect(status).toMatchObject({ outcome: 'limit', limits: ['minutes'], pages: { open: 0 } });

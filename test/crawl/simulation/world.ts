@@ -70,6 +70,7 @@ export function faultyPorts(clock, random, faultRate: number, deliver) {
     };
   const batch = (effect) =>
     call((entries, ...rest) => {
+      expectDistinct(entries);
       for (const entry of entries) {
         effect(entry, ...rest);
         mayCrash();
@@ -118,4 +119,10 @@ function indexAfter(sorts: string[], sort: string) {
     else high = middle;
   }
   return low;
+}
+
+/** DynamoDB refuses a batch that names one key twice. */
+function expectDistinct(entries) {
+  const keys = entries.flatMap(({ partition, sort }) => (partition ? `${partition} ${sort}` : []));
+  if (new Set(keys).size < keys.length) throw new Error('A batch repeats a key.');
 }
