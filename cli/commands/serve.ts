@@ -44,10 +44,7 @@ export async function run(options: Options): Promise<number> {
     .use(bodyLimit({ maxSize: LIMITS.pageBytes, onError: () => problem(413, new LimitError('pageBytes').message) }))
     .all('*', ({ req }) => api.fetch(req.raw));
   const api = createApi(store, (error, path) => warn(`${path} failed: ${error.message}`));
-  const server = (createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false }) as Server).listen(
-    options.port,
-    '127.0.0.1',
-  );
+  const server = (createAdaptorServer({ fetch: app.fetch }) as Server).listen(options.port, '127.0.0.1');
   await once(server, 'listening').catch(({ code }: NodeJS.ErrnoException) => {
     throw new UsageError(`Cannot listen on port ${options.port} (${code}). Choose another with --port.`);
   });

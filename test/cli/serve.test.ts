@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { request } from 'undici';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { jsonLines, startScript } from '../support/command.ts';
@@ -43,6 +44,12 @@ test('serve crawls and exports, sends a secret only where it was allowed, and re
   for (const headers of [{ origin: 'https://shop.example' }, { origin: 'null' }, { host: 'shop.example' }])
     expect(await (await request(`${url}/stop`, { method: 'PUT', headers })).body.json()).toMatchObject({ status: 403 });
   expect((await fetch(`${url}/crawls`, { headers: { origin: url } })).status).toBe(200);
+
+  // A body may come in chunks, and a request may have none.
+  const converted = await request(`${url}/convert`, { method: 'POST', body: Readable.from(['<p>a', '&b']) });
+  expect(await converted.body.text()).toContain('<p>a&amp;b</p>');
+  expect((await fetch(`${url}/crawls/${id}`, { method: 'DELETE' })).status).toBe(202);
+  await expect.poll(() => call('/crawls'), PATIENCE).toEqual({ items: [], cursor: null });
 
   child.kill('SIGINT');
   expect(await ended).toMatchObject({ code: 0, stderr: expect.not.stringContaining('sesame') });
