@@ -1,63 +1,62 @@
-// Crawls Debian's sqlite3-doc and apache2-doc on loopback with xmlcrawl, Scrapy and Crawlee.
+// Crawls one of Debian's manuals on loopback with xmlcrawl, spider, Scrapy and Crawlee.
+// Usage: node bench/crawl.ts [SITE] [NODE]
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
-import { CLI, median, scratch, serve, timed } from './harness.ts';
+import { CLI, installedPeer, median, scratch, serve, timed } from './harness.ts';
 
-const ROUNDS = 3;
-const SITES = { sqlite: '/usr/share/doc/sqlite3', apache: '/usr/share/doc/apache2-doc/manual' };
-const TYPES = {
-  '.html': 'text/html',
-  '.png': 'image/png',
-  '.gif': 'image/gif',
-  '.jpg': 'image/jpeg',
-  '.pdf': 'application/pdf',
+const ROUNDS = 5;
+const SITES = {
+  postgresql: { folder: '/usr/share/doc/postgresql-doc-15/html', debian: 'postgresql-doc-15' },
+  sqlite: { folder: '/usr/share/doc/sqlite3', debian: 'sqlite3-doc' },
 };
+const TYPES = { '.html': 'text/html', '.png': 'image/png', '.gif': 'image/gif', '.jpg': 'image/jpeg' };
 
-if (!Object.values(SITES).every((folder) => existsSync(join(folder, 'index.html')))) {
-  console.error('Install the sites and the peer first: apt-get install sqlite3-doc apache2-doc python3-scrapy');
+const [siteName = 'postgresql', node = process.execPath] = process.argv.slice(2);
+const site = SITES[siteName];
+if (!site || !existsSync(join(site.folder, 'index.html'))) {
+  console.error(
+    site
+      ? `Install the site and a peer first: apt-get install ${site.debian} python3-scrapy`
+      : `Choose one of these sites: ${Object.keys(SITES).join(', ')}`,
+  );
   process.exit(2);
 }
-const crawlee = join(import.meta.dirname, 'crawlee');
-if (!existsSync(join(crawlee, 'node_modules')))
-  execFileSync('npm', ['install', '--no-package-lock', '--prefix', crawlee], { stdio: 'ignore' });
+
+/** spider follows no links from a page that starts with an XML declaration. */
+function withoutDeclaration(bytes: Buffer): Buffer {
+  return bytes.subarray(/^<\?xml[^>]*>\s*/.exec(bytes.toString('latin1', 0, 100))?.[0].length ?? 0);
+}
 
 const files = new Map<string, Buffer>();
-for (const [name, folder] of Object.entries(SITES)) {
-  for (const path of readdirSync(folder, { recursive: true, encoding: 'utf8' }))
-    if (statSync(join(folder, path), { throwIfNoEntry: false })?.isFile())
-      files.set(`/${name}/${path}`, readFileSync(join(folder, path)));
+for (const path of readdirSync(site.folder, { recursive: true, encoding: 'utf8' })) {
+  const file = join(site.folder, path);
+  if (statSync(file, { throwIfNoEntry: false })?.isFile())
+    files.set(`/${path}`, withoutDeclaration(readFileSync(file)));
 }
 const origin = await serve(({ url }, response) => {
   const path = url.split('?')[0].replace(/\/$/, '/index.html');
-  response
-    .writeHead(files.has(path) ? 200 : 404, { 'content-type': TYPES[extname(path)] ?? 'application/zip' })
-    .end(files.get(path));
+  const body = files.get(path);
+  const type = body ? (TYPES[extname(path)] ?? 'application/zip') : 'text/html';
+  response.writeHead(body ? 200 : 404, { 'content-type': type, 'content-length': body?.length ?? 0 }).end(body);
 });
-const start = [`${origin}/sqlite/index.html`, `${origin}/apache/en/index.html`];
+const start = `${origin}/index.html`;
 const pages = { page: { fields: { title: 'title', links: 'count(//a[@href])' }, follow: ['a[href]'] } };
 writeFileSync(join(scratch, 'docs.json'), JSON.stringify({ start, rate: 0, pages }));
 
-const RUNS: Record<string, (round: number) => Promise<number>> = {
-  xmlcrawl: (round) =>
-    timed(process.execPath, [
-      CLI,
-      'crawl',
-      'docs.json',
-      '--concurrency',
-      '16',
-      '--data-dir',
-      `data${round}`,
-      '-o',
-      'xmlcrawl.jsonl',
-    ]),
-  scrapy: () => timed('/usr/bin/python3', [join(import.meta.dirname, 'scrapy_crawl.py'), 'scrapy.jsonl', ...start]),
-  crawlee: () => timed(process.execPath, [join(crawlee, 'crawl.js'), 'crawlee.jsonl', ...start]),
+const spider = join(installedPeer('spider'), 'crawl.js');
+const crawlee = join(installedPeer('crawlee'), 'crawl.js');
+const RUNS: Record<string, (output: string, round: number) => Promise<number>> = {
+  xmlcrawl: (output, round) => timed(node, [CLI, 'crawl', 'docs.json', '--data-dir', `data${round}`, '-o', output]),
+  spider: (output) => timed(node, [spider, 'titles', output, start]),
+  'spider-addresses': (output) => timed(node, [spider, 'addresses', output, start]),
+  scrapy: (output) => timed('/usr/bin/python3', [join(import.meta.dirname, 'scrapy_crawl.py'), output, start]),
+  crawlee: (output) => timed(node, [crawlee, output, start]),
 };
-const seconds: Record<string, number[]> = { xmlcrawl: [], scrapy: [], crawlee: [] };
-// Taking turns spreads any change in the machine's load over all three.
+const seconds = Object.fromEntries(Object.keys(RUNS).map((name): [string, number[]] => [name, []]));
+// Taking turns spreads any change in the machine's load over all of them.
 for (let round = 0; round < ROUNDS; round++)
-  for (const [name, run] of Object.entries(RUNS)) seconds[name].push(await run(round));
+  for (const [name, run] of Object.entries(RUNS)) seconds[name].push(await run(`${name}.jsonl`, round));
 
 /** Each page's title, with its white space collapsed as xmlcrawl does, and its number of links. */
 function recordsOf(name: string): Map<string, string> {
@@ -72,11 +71,12 @@ function recordsOf(name: string): Map<string, string> {
     ]),
   );
 }
-console.log(`Whole processes, wall clock, median of ${ROUNDS}, Node ${process.versions.node}`);
+const version = execFileSync(node, ['--version'], { encoding: 'utf8' }).trim();
+console.log(`Whole processes, wall clock, median of ${ROUNDS}, Node ${version}`);
 for (const [name, times] of Object.entries(seconds)) {
-  const ratio = (median(times) / median(seconds.xmlcrawl)).toFixed(1);
+  const ratio = (median(times) / median(seconds.xmlcrawl)).toFixed(2);
   console.log(
-    `${name.padEnd(9)} ${recordsOf(name).size} pages  ${median(times).toFixed(2)} s  ${ratio}x  (${times.map((time) => time.toFixed(2)).join(', ')})`,
+    `${name.padEnd(17)} ${recordsOf(name).size} pages  ${median(times).toFixed(2)} s  ${ratio}x  (${times.map((time) => time.toFixed(2)).join(', ')})`,
   );
 }
 const [ours, theirs] = [recordsOf('xmlcrawl'), recordsOf('scrapy')];

@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -13,9 +13,17 @@ const LONGEST_RUN_MILLISECONDS = 15 * 60_000;
 export const scratch = mkdtempSync(join(tmpdir(), 'xmlcrawl-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
+/** The folder of a peer that has packages of its own. */
+export function installedPeer(name: string): string {
+  const folder = join(import.meta.dirname, name);
+  if (!existsSync(join(folder, 'node_modules')))
+    execFileSync('npm', ['install', '--no-package-lock', '--prefix', folder], { stdio: 'ignore' });
+  return folder;
+}
+
 /** Serves on loopback for as long as the benchmark has other work. */
 export async function serve(listener: RequestListener): Promise<string> {
-  const server = createServer(listener).listen(0, '127.0.0.1');
+  const server = createServer(listener).listen({ host: '127.0.0.1', port: 0, backlog: 1024 });
   await once(server, 'listening');
   server.unref().on('connection', (socket) => socket.unref());
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;

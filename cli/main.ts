@@ -1,9 +1,13 @@
 #!/usr/bin/env node
+import module from 'node:module';
 import { CommanderError } from 'commander';
 import { createProgram } from './program.ts';
 import { warn } from './terminal.ts';
 
 const USER_MISTAKES = ['UsageError', 'RuleError', 'SelectorError', 'UnknownCrawlError', 'AccessError', 'SourceError'];
+
+// From Node 22 on, the code of the command that is about to load is compiled only once.
+(module as { enableCompileCache?(): void }).enableCompileCache?.();
 
 // A reader that has had enough, such as `head`, is no failure, and hides none.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,4 +1,5 @@
 import { copyFile, rm } from 'node:fs/promises';
+import { basename } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { bundleFunction, ENTRIES } from '../infra/bundle.ts';
 import manifest from '../package.json' with { type: 'json' };
@@ -6,29 +7,48 @@ import manifest from '../package.json' with { type: 'json' };
 /** CommonJS dependencies call `require` for Node's own modules. A user's bundle may have no `import.meta` to make one by. */
 const REQUIRE_BANNER = 'const require = process.getBuiltinModule;';
 
-const DETECTOR = 'charset-detector.cjs';
-const detectorBeside: Plugin = {
-  name: 'detector-beside',
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /\/charset-detector\.ts$/ }, () => ({ path: `./${DETECTOR}`, external: true })),
+/** Every run loads these, and their hundreds of files take several times as long as one. */
+const INLINED = ['commander', 'css-what', 'entities', 'tough-cookie', 'xmlchars', 'xpath', 'yaml', 'zod'];
+
+/** What loads a library on demand stays CommonJS, in a file beside the bundle. */
+const LOADERS = [
+  { imported: /\/charset-detector\.ts$/, file: 'scripts/charset-detector.cjs' },
+  { imported: /\/libraries\.cjs$/, file: 'shared/markup/libraries.cjs' },
+];
+const loadersBeside: Plugin = {
+  name: 'loaders-beside',
+  setup({ onResolve }) {
+    for (const { imported, file } of LOADERS)
+      onResolve({ filter: imported }, () => ({ path: `./${basename(file)}`, external: true }));
+  },
 };
 
 await rm('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { index: 'shared/index.ts', page: 'shared/page/index.ts', cli: 'cli/main.ts', cdk: 'infra/index.ts' },
+  entryPoints: {
+    index: 'shared/index.ts',
+    page: 'shared/page/index.ts',
+    cli: 'cli/main.ts',
+    'reader-thread': 'shared/local/reader-thread.ts',
+    cdk: 'infra/index.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,
   // That leaves the AWS SDK in the bundle, for `--stack`: its later releases drop Node 20.
-  external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+  external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }).filter(
+    (name) => !INLINED.includes(name),
+  ),
   mainFields: ['module', 'main'],
   banner: { js: REQUIRE_BANNER },
-  plugins: [detectorBeside],
+  plugins: [loadersBeside],
   format: 'esm',
   platform: 'node',
   target: 'node20.19',
   // This inlines the parser's constants across files, which its speed depends on.
   minifySyntax: true,
+  minifyWhitespace: !process.env.PROFILE,
+  lineLimit: 200,
 });
-await copyFile(`scripts/${DETECTOR}`, `dist/${DETECTOR}`);
+for (const { file } of LOADERS) await copyFile(file, `dist/${basename(file)}`);
 for (const entry of ENTRIES) bundleFunction(entry, `dist/functions/${entry}`);

@@ -62,6 +62,7 @@ export async function run(options: Options): Promise<number> {
   const stopWorkers = startWorkers(store, {
     concurrency: options.concurrency,
     browser: options.browser,
+    threads: 0,
     processor,
     handleJob,
     announce,

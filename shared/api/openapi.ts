@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import manifest from '../../package.json' with { type: 'json' };
 import { ROUTES, type Route } from './routes.ts';
 import { PROBLEM } from './schemas.ts';

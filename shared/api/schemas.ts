@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CrawlStatus } from '../crawl/results/status.ts';
 import { OUTCOMES } from '../crawl/store/layout.ts';
 import { FORMATS } from '../output/formats.ts';

@@ -7,6 +7,7 @@ import {
   mkdirSync,
   openSync,
   readdirSync,
+  renameSync,
   rmSync,
   statfsSync,
   writeFileSync,
@@ -89,16 +90,16 @@ export function makeFolder(folder: string): void {
   }
 }
 
-/** Returns a check to make before each small write. It looks less often the more room there is, as looking is slow. */
-export function roomWatch(folder: string): () => void {
+/** Returns a check to make before each write. For small ones it looks less often the more room there is, as looking is slow. */
+export function roomWatch(folder: string): (bytes?: number) => void {
   let writesUntilLook = 0;
-  return () => {
-    if (--writesUntilLook > 0) return;
+  return (bytes = 0) => {
+    if (--writesUntilLook > 0 && bytes < SMALL_WRITE_BYTES) return;
     const { bavail, bsize, blocks } = statfsSync(folder);
     const room = blocks > 0 ? bavail * bsize : Number.POSITIVE_INFINITY;
     writesUntilLook = room / GROWTH_BETWEEN_WRITES;
     // The figure is only a hint, as root may use more.
-    if (room < SMALL_WRITE_BYTES) requireRoom(folder, SMALL_WRITE_BYTES);
+    if (room < SMALL_WRITE_BYTES + bytes) requireRoom(folder, SMALL_WRITE_BYTES + bytes);
   };
 }
 
@@ -109,6 +110,28 @@ export function requireRoom(folder: string, bytes: number): void {
     writeFileSync(probe, randomBytes(bytes));
   } finally {
     discard(probe);
+  }
+}
+
+/** It is renamed into place, so that a killed process leaves no half file. */
+export function writeWhole(path: string, bytes: Uint8Array): void {
+  const partial = join(dirname(path), partialName());
+  try {
+    writeWithFolder(partial, bytes);
+    renameSync(partial, path);
+  } catch (error) {
+    discard(partial);
+    throw explained(error, 'write', path);
+  }
+}
+
+function writeWithFolder(path: string, bytes: Uint8Array): void {
+  try {
+    writeFileSync(path, bytes);
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    makeFolder(dirname(path));
+    writeFileSync(path, bytes);
   }
 }
 

@@ -3,7 +3,7 @@ import type { Item, Key, Range } from '../crawl/store/ports.ts';
 
 // How the table's items lie in an LMDB file.
 
-export type Database = RootDatabase<Pick<Item, 'value' | 'version'>, Buffer>;
+export type Database = RootDatabase<string, Buffer>;
 
 function encode({ partition, sort }: Key): Buffer {
   return Buffer.from(`${partition}\0${sort}`);
@@ -14,17 +14,32 @@ function pastAllWith(prefix: Buffer): Buffer {
   return Buffer.concat([prefix, Buffer.of(0xff)]);
 }
 
+export function textOf({ value, version }: Item): string {
+  return JSON.stringify({ value, version });
+}
+
+export function itemFrom<Value>({ partition, sort }: Key, text: string | undefined): Item<Value> | undefined {
+  if (text === undefined) return undefined;
+  const { value, version } = JSON.parse(text);
+  return { partition, sort, value, version };
+}
+
 export function getItem<Value>(database: Database, key: Key): Item<Value> | undefined {
-  const stored = database.get(encode(key));
-  return stored && { partition: key.partition, sort: key.sort, value: stored.value as Value, version: stored.version };
+  return itemFrom(key, database.get(encode(key)));
+}
+
+/** Without a text, the item is deleted. */
+export function putText(database: Database, key: Key, text: string | undefined): void {
+  if (text === undefined) database.removeSync(encode(key));
+  else database.putSync(encode(key), text);
 }
 
 export function putItem(database: Database, item: Item): void {
-  database.putSync(encode(item), { value: item.value, version: item.version });
+  putText(database, item, textOf(item));
 }
 
 export function deleteItem(database: Database, key: Key): void {
-  database.removeSync(encode(key));
+  putText(database, key, undefined);
 }
 
 export function queryItems<Value>(
@@ -45,12 +60,10 @@ export function queryItems<Value>(
     limit,
   };
   const sortStart = Buffer.byteLength(partition) + 1;
-  return Array.from(database.getRange(range), ({ key, value: { value, version } }) => ({
-    partition,
-    sort: key.toString('utf8', sortStart),
-    value: value as Value,
-    version,
-  }));
+  const items: Item<Value>[] = [];
+  for (const { key, value } of database.getRange(range))
+    items.push(itemFrom({ partition, sort: key.toString('utf8', sortStart) }, value) as Item<Value>);
+  return items;
 }
 
 /** Copies every partition whose name starts with `prefix`. */

@@ -9,8 +9,10 @@ import { DamageError, explained, StorageError } from './storage-error.ts';
 /** One LMDB file, which several processes can share. Its faults are thrown in plain words. */
 export interface LmdbFile {
   read<Result>(work: (database: Database) => Result): Result;
-  /** One transaction, while no other process can write. */
-  write<Result>(work: (database: Database) => Result): Result;
+  /** Quicker, but it may miss what another process has written in the last millisecond. */
+  readLately<Result>(work: (database: Database) => Result): Result;
+  /** One transaction, while no other process can write. `bytes` is how far a large one may grow the file. */
+  write<Result>(work: (database: Database) => Result, bytes?: number): Result;
   /** Gives back the file's descriptors and mapped memory. The next use opens it again. */
   release(): void;
 }
@@ -53,7 +55,7 @@ export function lmdbFile(path: string, { isSynced, mayBeNew, cure }: LmdbOptions
     if (!lockFault) prepareLock(path, !size);
 
     const options = { noSync: !isSynced, overlappingSync: false, readOnly: writeFault !== undefined };
-    const opened = open({ path, encoding: 'json', keyEncoding: 'binary', ...options });
+    const opened = open({ path, encoding: 'string', keyEncoding: 'binary', ...options });
     try {
       arePagesChecked ||= whileReading(opened, () => hasSoundPages(path));
       if (!arePagesChecked) throw damage('a part of it is cut off or overwritten');
@@ -102,6 +104,7 @@ export function lmdbFile(path: string, { isSynced, mayBeNew, cure }: LmdbOptions
         database.resetReadTxn();
         return work(database);
       }),
+    readLately: (work) => use('read', work),
     write: (work) =>
       use('write', (database) => {
         if (writeFault) throw writeFault;

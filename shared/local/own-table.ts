@@ -30,10 +30,10 @@ export function openOwnTable(folder: string, owner: string, cure: string): OwnTa
 
   return {
     ...file,
-    write: (work) =>
+    write: (work, bytes) =>
       file.write((database) => {
         // LMDB would print the failed write on standard error.
-        checkRoom();
+        checkRoom(bytes);
         setMark(mark);
         return work(database);
       }),

@@ -3,6 +3,7 @@ import { ALL_CRAWLS, crawlKey, stopKey } from '../crawl/store/keys.ts';
 import type { Crawl } from '../crawl/store/layout.ts';
 import { localBlobs } from './blobs.ts';
 import { makeFolder } from './disk.ts';
+import { type GatheringTable, gatherWrites } from './gathered-writes.ts';
 import { type LocalQueues, localQueues } from './queues.ts';
 import { explained } from './storage-error.ts';
 import { localTable } from './table.ts';
@@ -13,7 +14,10 @@ import { markedOwners } from './unsynced-marks.ts';
 export const DEFAULT_DATA_DIR = '.xmlcrawl';
 
 export interface LocalPorts extends ControlContext {
+  folder: string;
   queues: LocalQueues;
+  /** The table for the process that runs this crawl. It is to be committed before any other use of the crawl. */
+  tableToRun(crawlId: string): GatheringTable;
   /** Puts every stopped crawl safely on the disk. A finished one is synced before it counts as finished. */
   syncStopped(): Promise<void>;
   /** Also syncs every crawl that was written through these ports. */
@@ -38,6 +42,7 @@ export function openLocalPorts(folder: string): LocalPorts {
     }
   }
   return {
+    folder,
     table,
     queues,
     blobs: localBlobs(folder, queues),
@@ -45,6 +50,7 @@ export function openLocalPorts(folder: string): LocalPorts {
     self: THIS_PROCESS,
     isAlive,
     canRender: true,
+    tableToRun: (crawlId) => gatherWrites(table, files, crawlId),
     syncStopped,
     close: files.close,
   };

@@ -32,15 +32,19 @@ export async function runCrawl(ports: LocalPorts, id: string, options: RunOption
   const { concurrency, processor, browser, signal, onProgress } = options;
   const failures: unknown[] = [];
   let progress: CrawlStatus | undefined;
-  const stopWorkers = startWorkers(ports, {
-    concurrency,
-    processor,
-    browser,
-    announce: (event) => progress && advance(progress, event),
-    handleJob: async (context, message) =>
-      message.type === 'finish' || message.type === 'halt' ? handleEnd(context, message) : undefined,
-    onFailure: (error) => failures.push(error),
-  });
+  const table = ports.tableToRun(id);
+  const stopWorkers = startWorkers(
+    { ...ports, table },
+    {
+      concurrency,
+      processor,
+      browser,
+      announce: (event) => progress && advance(progress, event),
+      handleJob: async (context, message) =>
+        message.type === 'finish' || message.type === 'halt' ? handleEnd(context, message) : undefined,
+      onFailure: (error) => failures.push(error),
+    },
+  );
 
   try {
     let nextCount = 0;
@@ -59,6 +63,11 @@ export async function runCrawl(ports: LocalPorts, id: string, options: RunOption
     }
   } finally {
     await stopWorkers();
+    try {
+      table.commit();
+    } catch (error) {
+      failures.push(error);
+    }
   }
   const crawl = (await findCrawl(ports, id))?.crawl.value;
   if (!crawl || crawl.isDeleted) {
@@ -66,7 +75,8 @@ export async function runCrawl(ports: LocalPorts, id: string, options: RunOption
     await deleteAll(ports, id);
     throw new CrawlRefusedError(`Crawl ${id} was deleted while it ran.`);
   }
-  if (failures.length > 0) throw failures[0];
+  // What fails in a run that another process has taken over is of no account.
+  if (failures.length > 0 && isOwnedBy(crawl, ports.self)) throw failures[0];
   await ports.syncStopped();
   return crawlStatus(ports, id);
 }

@@ -10,11 +10,14 @@ import type { Rules } from '../rules/model.ts';
 import { localRenderer } from './browser.ts';
 import { namedHosts, secretFromEnvironment } from './environment.ts';
 import type { LocalPorts } from './ports.ts';
+import { openReaders } from './readers.ts';
 
 export interface WorkerOptions extends Pick<ConvertContext, 'announce' | 'processor'> {
   /** Requests at once, over all hosts. */
   concurrency?: number;
   browser?: string;
+  /** The most threads that read pages. They know the rules of one crawl only. By default, what the cores allow. */
+  threads?: number;
   handleJob(context: JobContext, message: JobMessage): Promise<void>;
   onFailure(error: unknown, message: Message): void;
 }
@@ -40,6 +43,13 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
     return client.send;
   };
   const renderer = localRenderer(options.browser);
+  const readers = openReaders({
+    folder: ports.folder,
+    // A processor's calls must not overlap, and some are given the page itself.
+    mostThreads: processor || process.env.NOTHREAD ? 0 : options.threads,
+    isBehind: () => queues.size() >= PLENTY_OF_MESSAGES,
+    onHandOver: () => converting(),
+  });
   const context: FetchContext & ConvertContext = {
     ...ports,
     announce,
@@ -48,6 +58,7 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
     sleep,
     sendFor,
     renderer,
+    readAside: readers.readAside,
     readSecret: secretFromEnvironment,
     tickSeconds: TICK_SECONDS,
   };
@@ -56,13 +67,13 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
   let isOver = false;
   /** Returns a function that starts messages while the lane has room. */
   function lane<Taken extends Message>(
-    width: number,
+    width: () => number,
     take: () => Taken | undefined,
     handle: (context: FetchContext & ConvertContext, message: Taken) => Promise<void>,
   ): () => void {
     let busy = 0;
     return () => {
-      while (busy < width && !isOver) {
+      while (busy < width() && !isOver) {
         const message = take();
         if (!message) return;
         busy++;
@@ -80,13 +91,30 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
   const isWantedTick = (message: Message): boolean =>
     message.type === 'tick' &&
     (queues.size() < PLENTY_OF_MESSAGES || Date.now() - (message.since ?? 0) > LONGEST_TICK_MILLISECONDS);
+  // Converting is all CPU, so this thread takes one page at a time.
+  const converting = lane(
+    () => Math.min(Number(process.env.CAP ?? 999), 1 + readers.pagesHeld()),
+    () => queues.take('read') ?? queues.take('convert'),
+    handleConvert,
+  );
   const lanes = [
     // Ticks have a lane of their own, so that slow pages cannot hold them up.
-    lane(1, () => queues.take('fetch', isWantedTick), handleFetch),
-    lane(concurrency, () => queues.take('fetch', ({ type }) => type === 'fetch'), handleFetch),
-    // Converting is all CPU, and with one at a time a processor's calls never overlap.
-    lane(1, () => queues.take('read') ?? queues.take('convert'), handleConvert),
-    lane(2, () => queues.take('jobs'), handleJob),
+    lane(
+      () => 1,
+      () => queues.take('fetch', isWantedTick),
+      handleFetch,
+    ),
+    lane(
+      () => concurrency,
+      () => queues.take('fetch', ({ type }) => type === 'fetch'),
+      handleFetch,
+    ),
+    converting,
+    lane(
+      () => 2,
+      () => queues.take('jobs'),
+      handleJob,
+    ),
   ];
   // The local ports never wait, so without a turn of the event loop between steps, sockets and signals would starve.
   let isWaking = false;
@@ -104,7 +132,7 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
   return async () => {
     isOver = true;
     await Promise.race([Promise.all(running), sleep(GRACE_MILLISECONDS, undefined, { ref: false })]);
-    await Promise.all([renderer, ...clients.values()].map((opened) => opened.close()));
+    await Promise.all([renderer, readers, ...clients.values()].map((opened) => opened.close()));
     await Promise.all(running);
   };
 }

@@ -1,4 +1,5 @@
-import { DOMImplementation, type Document, type Element, type Node } from '@xmldom/xmldom';
+import type { Document, Element, Node } from '@xmldom/xmldom';
+import { loadXmldom } from '../markup/libraries.cjs';
 import { ATTRIBUTE, COMMENT, ELEMENT, TEXT } from '../markup/node-kinds.ts';
 import type { Tree } from '../markup/tree.ts';
 import { legalName } from '../markup/xml/legal.ts';
@@ -7,6 +8,7 @@ const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 
 /** The document that xmldom would parse from the tree's XML. */
 export function buildDom(tree: Tree): Document {
+  const { DOMImplementation } = loadXmldom();
   const document = new DOMImplementation().createDocument(null, '');
   const built: Node[] = [document];
   for (let node = 1; node < tree.size; node++) {

@@ -21,5 +21,8 @@ export function dateOfDay(day: number): Date {
 
 /** The date at that moment, in a time zone or else in this machine's. */
 export function isoDateAt(time: number, timeZone?: string): string {
+  // The first use of Intl takes longer than converting a page.
+  if (timeZone === undefined)
+    return new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
   return new Intl.DateTimeFormat('sv', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' }).format(time);
 }

@@ -1,15 +1,16 @@
-import { RE2JS } from 're2js';
+import type { RE2JS } from 're2js';
 import { BYTES, borrow, STEPS, spend } from '../markup/budget.ts';
+import { loadRe2 } from '../markup/libraries.cjs';
 import { cached } from './cached.ts';
 import { SelectorError } from './expression.ts';
-
-const FLAGS: Record<string, number> = { i: RE2JS.CASE_INSENSITIVE, m: RE2JS.MULTILINE, s: RE2JS.DOTALL };
 
 const compileWithFlags = cached((key) => {
   const [flags, pattern] = [key.slice(0, key.indexOf('/')), key.slice(key.indexOf('/') + 1)];
   if (/[^ims]/.test(flags)) throw new SelectorError(`"${flags}" are not regular expression flags; use i, m or s`);
+  const { RE2JS } = loadRe2();
+  const bitOf: Record<string, number> = { i: RE2JS.CASE_INSENSITIVE, m: RE2JS.MULTILINE, s: RE2JS.DOTALL };
   try {
-    const bits = [...flags].reduce((all, flag) => all | FLAGS[flag], 0);
+    const bits = [...flags].reduce((all, flag) => all | bitOf[flag], 0);
     return RE2JS.compile(RE2JS.translateRegExp(pattern), bits);
   } catch (error) {
     const cause = (error as Error).message.replace('error parsing regexp: ', '');

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { RenderAction, RenderRule, Rules } from './model.ts';
 import type { Fail } from './requests.ts';
 import type { Path } from './rule-error.ts';

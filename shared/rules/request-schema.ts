@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Fields, RequestRule } from './model.ts';
 import { placeholdersIn } from './placeholders.ts';
 import { HEADER_NAME, OWN_HEADERS } from './requests.ts';

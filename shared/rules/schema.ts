@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CHARSET_EXAMPLES, charsetNamed } from '../markup/charset-names.ts';
 import { ARTICLE_PARTS, FIELD_TYPES } from './model.ts';
 import { renderSchema } from './render.ts';

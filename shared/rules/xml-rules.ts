@@ -1,4 +1,5 @@
-import { DOMParser, type Element } from '@xmldom/xmldom';
+import type { Element } from '@xmldom/xmldom';
+import { loadXmldom } from '../markup/libraries.cjs';
 import { SelectorError } from '../query/expression.ts';
 import { compileCaselessXPath, compileXPath, type Query } from '../query/query.ts';
 import { isWebAddress } from './compile-start.ts';
@@ -81,6 +82,7 @@ export function compileXmlRules(text: string, name: string, file: string): Rules
 
 function parseXml(text: string, file: string): Element {
   let problem: Problem | undefined;
+  const { DOMParser } = loadXmldom();
   const parser = new DOMParser({
     onError(_level, message, context) {
       const place = { line: context.locator?.lineNumber || 1, column: context.locator?.columnNumber || 1 };

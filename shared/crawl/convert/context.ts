@@ -1,6 +1,7 @@
 import type { Rules } from '../../rules/model.ts';
 import type { FinishContext } from '../results/context.ts';
 import type { Processor } from './processor.ts';
+import type { ReadAside } from './read-aside.ts';
 
 export interface ConvertContext extends FinishContext {
   processor?: Processor;
@@ -8,6 +9,8 @@ export interface ConvertContext extends FinishContext {
   deployedRules?: Map<string, Rules>;
   /** Whether a page's XML is left to be made when it is asked for. */
   xmlOnDemand?: boolean;
+  /** Where there are cores to spare. */
+  readAside?: ReadAside;
   /** Where pages share a worker's memory, it resolves once this one may take much of it. */
   waitForRoom?(): Promise<void>;
 }

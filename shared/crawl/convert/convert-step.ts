@@ -1,9 +1,9 @@
 import { LimitError } from '../../markup/limits.ts';
-import { parse } from '../../page/page.ts';
+import type { Rules } from '../../rules/model.ts';
 import { amendLease, LEASE_MILLISECONDS, leasesOf, requestsFor } from '../frontier/leases.ts';
 import { type CrawlState, findCrawl } from '../store/crawl-state.ts';
-import { crawlKey, keyOf, rawBlob, xmlBlob } from '../store/keys.ts';
-import type { Crawl, Lease, PageState } from '../store/layout.ts';
+import { crawlKey, detailsOf, keyOf, rawBlob, xmlBlob } from '../store/keys.ts';
+import type { Crawl, Lease, PageState, Visit } from '../store/layout.ts';
 import type { Item, Table } from '../store/ports.ts';
 import { queueTicks } from '../store/shards.ts';
 import { unbox, update } from '../store/storage.ts';
@@ -11,6 +11,7 @@ import { hasContent } from '../store/stored-pages.ts';
 import { rulesOf } from '../store/stored-rules.ts';
 import { workerCache } from '../store/worker-cache.ts';
 import type { ConvertContext } from './context.ts';
+import { parseStored } from './read-aside.ts';
 import { serveVisit } from './serve-visit.ts';
 import type { EndedPage } from './service.ts';
 
@@ -121,11 +122,16 @@ async function convert(
   if (!hasContent(state)) return ended;
   const bytes = await blobs.get(rawBlob(crawl.id, pageId));
   if (!bytes) return recoverMissing(context, crawl, page, leases);
-  const { charset } = await rulesOf(context, crawl.id);
+  const rules = await rulesOf(context, crawl.id);
+  const xmlKey = isFirstReading(leases) && !context.xmlOnDemand ? xmlBlob(crawl.id, pageId) : undefined;
+  const visit = onlyPlainVisit(leases, rules);
+  const reading =
+    visit && (await context.readAside?.({ crawlId: crawl.id, bytes, state, purpose: visit.purpose, xmlKey }, rules));
+  if (reading) return { ...ended, reading };
   try {
-    const content = parse(bytes, { contentType: state.contentType, charset, url: state.finalUrl ?? state.url });
+    const content = parseStored(bytes, state, rules);
     await context.waitForRoom?.();
-    if (isFirstReading(leases) && !context.xmlOnDemand) await blobs.put(xmlBlob(crawl.id, pageId), content.xmlBytes());
+    if (xmlKey) await blobs.put(xmlKey, content.xmlBytes());
     return { ...ended, content };
   } catch (error) {
     if (!(error instanceof LimitError)) throw error;
@@ -133,6 +139,12 @@ async function convert(
     if (!failed) throw new Error(`Page ${pageId} changed while it was converted.`);
     return { ...ended, state: failed.value };
   }
+}
+
+/** Most pages have one visit, which needs nothing of them but its reading. A suspect stays where its death leaves a trace. */
+function onlyPlainVisit([{ value: lease }, ...others]: Item<Lease>[], rules: Rules): Visit | undefined {
+  if (others.length > 0 || lease.isSuspect || lease.limit || !('inline' in lease.visit)) return undefined;
+  return detailsOf(lease.visit.inline, rules)?.render ? undefined : lease.visit.inline;
 }
 
 /** The page is still being stored; or its worker died before that, or it has expired, and it is fetched again. */

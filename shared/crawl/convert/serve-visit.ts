@@ -37,11 +37,11 @@ export async function serveVisit(service: Service, limit?: CrawlLimit): Promise<
   const { context, rules, page, visit } = service;
   const { crawlId, pageId, content } = page;
   if (page.state.file) return serveFile(service);
-  if (!content) return serveFailure(service);
+  if (!content && !page.reading) return serveFailure(service);
   // A reading is known by the final address, so a page that several redirects lead to gives its records once.
   // Scripts may give one address to pages that differ, so theirs does not count.
   const render = detailsOf(visit, rules)?.render;
-  const rendering = render && renderingOf(content.tree);
+  const rendering = render && content && renderingOf(content.tree);
   const url = rendering?.documentUrl ?? page.state.finalUrl ?? page.state.url;
   const key = keyOf(crawlId, 'readings', readingId(url, visit, rules));
   let summary = (await context.table.get<ReadingSummary>(key))?.value;
@@ -49,7 +49,7 @@ export async function serveVisit(service: Service, limit?: CrawlLimit): Promise<
 
   if (!summary || visit.depth < (summary.depth ?? 0)) {
     if (limit) return serveLimit(service, limit, summary !== undefined);
-    const reading = await read(service, content);
+    const reading = content ? await read(service, content) : page.reading;
     if (!reading) return serveFailure(service);
     const kept = await keep(service, reading, { url, id: key.sort, earlier: summary });
     if ('stoppedAt' in kept) return { ...served, ...kept };

@@ -1,3 +1,4 @@
+import type { CrawlReading } from '../../authoring/extract.ts';
 import type { Page } from '../../page/page.ts';
 import type { Rules } from '../../rules/model.ts';
 import { detailsOf, digest, pageIdOf } from '../store/keys.ts';
@@ -10,6 +11,8 @@ export interface EndedPage {
   pageId: string;
   state: PageState;
   content?: Page;
+  /** In place of the content, if another thread has read the page for its only visit. */
+  reading?: CrawlReading;
 }
 
 /** One visit, with all that serving it needs. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CrawlReading } from '../../authoring/extract.ts';
 import type { Link, Purpose } from '../../extract/reading.ts';
 import { routeIn } from '../../extract/routes.ts';

@@ -1,0 +1,33 @@
+import { type CrawlReading, extractInCrawl } from '../../authoring/extract.ts';
+import type { Purpose } from '../../extract/reading.ts';
+import { type Page, parse } from '../../page/page.ts';
+import type { Rules } from '../../rules/model.ts';
+import type { PageState } from '../store/layout.ts';
+
+// The part of the convert step that is all CPU, as a task that another thread can take.
+
+export interface ReadTask {
+  crawlId: string;
+  bytes: Uint8Array;
+  state: PageState;
+  purpose: Purpose;
+  /** The blob that gets the page's XML. */
+  xmlKey?: string;
+}
+
+/** It is only a shortcut. Whatever goes wrong there, it gives nothing, and the step does the task itself. */
+export type ReadAside = (task: ReadTask, rules: Rules) => Promise<CrawlReading | undefined>;
+
+export function parseStored(bytes: Uint8Array, { contentType, finalUrl, url }: PageState, { charset }: Rules): Page {
+  return parse(bytes, { contentType, charset, url: finalUrl ?? url });
+}
+
+export function doReadTask(
+  { bytes, state, purpose, xmlKey }: ReadTask,
+  rules: Rules,
+  store: (key: string, bytes: Uint8Array) => void,
+): CrawlReading {
+  const page = parseStored(bytes, state, rules);
+  if (xmlKey) store(xmlKey, page.xmlBytes());
+  return extractInCrawl(page, rules, purpose, state.keptHeaders);
+}

@@ -1,0 +1,57 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { crawlWith } from '../support/local-crawl.ts';
+import { serveSite } from '../support/site.ts';
+
+const ITEMS = 150;
+const PAGES = {
+  list: { items: 'li', fields: { name: 'a' }, detail: { css: 'a', as: 'item' } },
+  item: { fields: { price: { css: 'b', type: 'price' }, tags: { css: 'i', all: true } }, follow: ['a'] },
+};
+/** Too deeply reopened for the limit on nodes. */
+const PAST_A_LIMIT = Array.from({ length: 3000 }, (_, n) => `<p><b id=${n}>`).join('') + '<p>x'.repeat(3000);
+
+/** A shop that answers slowly until a page has gone to a thread, so that the thread gets most of them. */
+async function shop(onTask: (worker: Worker, count: number) => void = () => {}) {
+  let tasks = 0;
+  const { postMessage } = Worker.prototype;
+  const spy = vi.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (...parameters) {
+    postMessage.apply(this, parameters);
+    onTask(this, ++tasks);
+  });
+  onTestFinished(() => spy.mockRestore());
+  const numbers = Array.from({ length: ITEMS }, (_, n) => n);
+  const detail = (n) => `<b>£${n}.50</b><i>é</i><i>${n}</i><a href=/${(n + 1) % ITEMS}>next</a>`;
+  const answer = (page) => (_, response) =>
+    setTimeout(() => response.writeHead(200, { 'content-type': 'text/html' }).end(page), tasks > 0 ? 0 : 500);
+  const site = await serveSite({
+    '/': numbers.map((n) => `<li><a href=/${n}>Item ${n}</a>`).join(''),
+    ...Object.fromEntries(numbers.map((n) => [`/${n}`, answer(n === 7 ? PAST_A_LIMIT : detail(n))])),
+  });
+  return async (options) => {
+    const rules = { start: site.url, pages: PAGES };
+    const { status, records, dataDir } = await crawlWith(rules, { concurrency: 2, ...options });
+    const folder = join(dataDir, 'xml', status.id);
+    const names = readdirSync(folder).filter((name) => name.endsWith('.xml'));
+    const xml = names.map((name) => readFileSync(join(folder, name), 'utf8'));
+    const { pages, fields, reasons, outcome } = status;
+    return { result: { pages, fields, reasons, outcome, records, xml }, tasks };
+  };
+}
+
+test.skipIf(availableParallelism() < 2).for([
+  ['reads pages as the main one does', undefined],
+  ['that dies loses no page', (worker, count) => count === 5 && worker.terminate()],
+])('a thread %s', async ([, onTask]) => {
+  const crawlShop = await shop(onTask);
+  const threaded = await crawlShop({});
+  expect(threaded.tasks).toBeGreaterThanOrEqual(5);
+  expect(threaded.result.pages).toMatchObject({ done: ITEMS, failed: 1 });
+
+  const alone = await crawlShop({ processor: { onFinish() {} } });
+  expect(alone.tasks).toBe(threaded.tasks);
+  expect(threaded.result).toEqual(alone.result);
+});
