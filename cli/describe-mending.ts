@@ -2,18 +2,24 @@ import { inlineYaml } from '../shared/authoring/mend/edit-yaml.ts';
 import type { Evidence, Finding } from '../shared/authoring/mend/finding.ts';
 import type { RecipeOptions } from '../shared/authoring/propose/proposal.ts';
 import type { Json } from '../shared/rules/model.ts';
+import { type Styled, type Tone, toned } from './colour.ts';
+
+const TONES: Record<Finding['status'], Tone> = { mended: 'good', unconfirmed: 'doubtful', gone: 'bad' };
 
 /** With `namesPage`, the line starts with the page type. */
-export function describeFinding(finding: Finding, namesPage: boolean): string {
+export function describeFinding(finding: Finding, namesPage: boolean): Styled {
   const name = namesPage ? `${finding.page}.${finding.name}` : finding.name;
-  const was = describeSource(finding.was);
-  if (finding.status === 'gone') return `${name}: ${was} is gone: ${finding.reason}`;
+  return [toned(TONES[finding.status], name), `: ${describeSource(finding.was)} ${describeVerdict(finding)}`];
+}
+
+function describeVerdict(finding: Finding): string {
+  if (finding.status === 'gone') return `is gone: ${finding.reason}`;
   if (finding.status === 'mended')
-    return `${name}: ${was} -> ${describeSource(finding.source)}, ${describeEvidence(finding.evidence, finding)}`;
+    return `-> ${describeSource(finding.source)}, ${describeEvidence(finding.evidence, finding)}`;
   const { source, evidence, reason } = finding;
   const nearest =
     source && evidence ? `${describeSource(source)} gives ${describeEvidence(evidence, finding)}, but ` : '';
-  return `${name}: ${was} is not mended: ${nearest}${reason}`;
+  return `is not mended: ${nearest}${reason}`;
 }
 
 function describeSource({ type, all, locale, decimal, order, ...source }: RecipeOptions): string {

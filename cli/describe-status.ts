@@ -1,14 +1,22 @@
 import { countsOf } from '../shared/crawl/results/health.ts';
 import type { CrawlStatus, HostWait } from '../shared/crawl/results/status.ts';
 import { causeIn } from '../shared/http/fetch-error.ts';
+import { type Styled, type Tone, toned } from './colour.ts';
+import { tableLines } from './columns.ts';
 
 export function describeCounts({ pages, records, isEstimate }: CrawlStatus): string {
   const counts = `pages: ${pages.done} done, ${pages.failed} failed, ${pages.skipped} skipped, ${pages.open} open; records: ${records}`;
   return isEstimate ? `about ${counts}` : counts;
 }
 
-export function describeState({ state, outcome, missed }: CrawlStatus): string {
+function describeState({ state, outcome, missed }: CrawlStatus): string {
   return outcome ? `${state} (${outcome}${missed.length > 0 ? ', below expectations' : ''})` : state;
+}
+
+export function toneOfState({ state, outcome, isBroken, missed }: CrawlStatus): Tone | undefined {
+  if (isBroken || missed.length > 0) return 'bad';
+  if (outcome === 'complete') return 'good';
+  return state === 'running' ? undefined : 'doubtful';
 }
 
 export function describeWait({ host, cause, until }: HostWait): string {
@@ -30,34 +38,47 @@ function describeTime(time: string): string {
   return `in ${span}, at ${new Date(time).toTimeString().slice(0, 8)}`;
 }
 
-export function describeStatus(status: CrawlStatus): string {
-  const names = Object.keys(status.fields).sort();
-  const width = Math.max(0, ...names.map((name) => name.length));
-  const dropped = `  items dropped for lack of a required field: ${status.dropped}${asAt(status.samples.dropped)}`;
+export function describeStatus(status: CrawlStatus): Styled[] {
+  const details = [...describePages(status), ...describeItems(status), ...describeFields(status)];
   return [
-    `Crawl ${status.id} of ${status.name}: ${describeState(status)}`,
-    `  ${describeCounts(status)}`,
-    ...status.waiting.map((wait) => `  ${describeWait(wait)}${describePatience(wait)}`),
-    ...(status.unchanged > 0 ? [`  unchanged since the last crawl, and not downloaded: ${status.unchanged}`] : []),
-    ...(status.dropped > 0 ? [dropped] : []),
-    ...(status.filtered ? [`  items left out by where: ${status.filtered}`] : []),
-    ...Object.entries(status.reasons).map(([reason, { count, example }]) => `  ${count} x ${reason}, as at ${example}`),
-    ...names.map((name) => `  ${name.padEnd(width)}  ${describeField(status, name)}`),
-    ...status.warnings.map((warning) => `Warning: ${warning}`),
-    ...status.falls.map((fall) => `Warning: since the last crawl, ${fall}. Has the site changed?`),
-    ...status.missed.map((miss) => `Expectation missed: ${miss}.`),
-    ...(status.missed.length + status.falls.length > 0
-      ? ['If the site has changed, `xmlcrawl mend` looks for the old values on its new pages.']
-      : []),
-    ...(status.stopReason ? [`The crawl stopped by itself: ${status.stopReason}.`] : []),
-    ...(status.outcome === 'partial'
-      ? [`The result is partial. Pages lost to causes that may pass: ${status.lost}.`]
-      : []),
-    ...status.limits.map(
-      (limit) =>
-        `The crawl was cut short by a limit. Raise limits.${limit}${limit === 'pages' ? ' or --max-pages' : ''} to get the rest.`,
-    ),
-  ].join('\n');
+    [`Crawl ${status.id} of ${status.name}: `, toned(toneOfState(status), describeState(status))],
+    ...details.map((line) => ['  ', line]),
+    ...describeHealth(status),
+    ...describeEnd(status).map((line) => toned('doubtful', line)),
+  ];
+}
+
+function describePages(status: CrawlStatus): Styled[] {
+  return [
+    describeCounts(status),
+    ...status.waiting.map((wait) => toned('doubtful', describeWait(wait) + describePatience(wait))),
+    ...(status.unchanged > 0 ? [`unchanged since the last crawl, and not downloaded: ${status.unchanged}`] : []),
+    ...Object.entries(status.reasons).map(([reason, { count, example }]) => [
+      toned('doubtful', `${count} x ${reason}`),
+      asAt([example]),
+    ]),
+  ];
+}
+
+function describeItems({ dropped, filtered, samples }: CrawlStatus): Styled[] {
+  const lack = [toned('doubtful', `items dropped for lack of a required field: ${dropped}`), asAt(samples.dropped)];
+  return [...(dropped > 0 ? [lack] : []), ...(filtered ? [`items left out by where: ${filtered}`] : [])];
+}
+
+function describeFields(status: CrawlStatus): Styled[] {
+  const names = Object.keys(status.fields).sort();
+  const tones = names.map((name) => toneOfField(status, name));
+  return tableLines([
+    { cells: names.map((name, row) => ({ text: name, tone: tones[row] })) },
+    { cells: names.map((name, row) => ({ text: describeField(status, name), tone: tones[row] })) },
+  ]);
+}
+
+/** A field that is sometimes empty is usual, and gets no colour. */
+function toneOfField(status: CrawlStatus, name: string): Tone | undefined {
+  const { filled = 0, empty = 0, unconvertible = 0 } = countsOf(status, name) ?? {};
+  if (filled === 0 && empty + unconvertible > 0) return 'bad';
+  return unconvertible > 0 ? 'doubtful' : undefined;
 }
 
 function describeField(status: CrawlStatus, name: string): string {
@@ -66,6 +87,28 @@ function describeField(status: CrawlStatus, name: string): string {
   const share = `filled ${filled} of ${filled + empty + unconvertible}`;
   if (unconvertible > 0) return `${share}, ${unconvertible} did not convert${asAt(samples?.unconvertible)}`;
   return empty > 0 ? `${share}, ${empty} empty${asAt(samples?.empty)}` : share;
+}
+
+function describeHealth({ warnings, falls, missed }: CrawlStatus): Styled[] {
+  const label = toned('doubtful', 'Warning:');
+  const mayHaveChanged = missed.length + falls.length > 0;
+  return [
+    ...warnings.map((warning) => [label, ` ${warning}`]),
+    ...falls.map((fall) => [label, ` since the last crawl, ${fall}.`]),
+    ...missed.map((miss) => [toned('bad', 'Expectation missed:'), ` ${miss}.`]),
+    ...(mayHaveChanged ? ['If the site has changed, `xmlcrawl mend` looks for the old values on its pages.'] : []),
+  ];
+}
+
+function describeEnd({ stopReason, outcome, lost, limits }: CrawlStatus): string[] {
+  return [
+    ...(stopReason ? [`The crawl stopped by itself: ${stopReason}.`] : []),
+    ...(outcome === 'partial' ? [`The result is partial. Pages lost to causes that may pass: ${lost}.`] : []),
+    ...limits.map(
+      (limit) =>
+        `The crawl was cut short by a limit. Raise limits.${limit}${limit === 'pages' ? ' or --max-pages' : ''} to get the rest.`,
+    ),
+  ];
 }
 
 function asAt([url]: string[] = []): string {

@@ -2,13 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import type { CrawlStatus } from '../shared/crawl/results/status.ts';
 import type { RunOptions } from '../shared/local/runner.ts';
+import { printLines } from './colour.ts';
+import { crawlArguments } from './crawl-names.ts';
 import { describeStatus } from './describe-status.ts';
 import type { Destinations } from './destinations.ts';
 import { type firstDestinations, hasResult, writeRecordFile, writeRecords } from './destinations.ts';
 import { checkFilesFolder, writeFiles } from './files-folder.ts';
 import { loadProcessor } from './processor.ts';
 import { progressLines } from './progress.ts';
-import { type Store, type StoreOptions, storeFlags, withStore } from './stores/store.ts';
+import { type Store, type StoreOptions, withStore } from './stores/store.ts';
 import { warn, write } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
 import { checkOutput, type OutputOptions } from './write-output.ts';
@@ -34,7 +36,6 @@ export async function driveCrawl(
   const processor = await loadProcessor(options.processor);
   return withStore(options, async (store) => {
     const id = await begin(store);
-    const where = id + storeFlags(options);
     const destinations = await destinationsOf(store, id, options.output, format, options.files);
     const files = options.files ?? destinations.file?.files;
     if (!options.detach)
@@ -42,11 +43,11 @@ export async function driveCrawl(
         store,
         await runWithProgress(store, id, { concurrency: options.concurrency, browser: options.browser, processor }),
         { ...destinations, files },
-        where,
+        options,
       );
     if (options.stack === undefined) await runInBackground(id, options);
     await write(`${id}\n`);
-    warn(`The crawl is running. Follow it with \`xmlcrawl status ${where}\`.`);
+    warn(`The crawl is running. Follow it with \`xmlcrawl status ${await crawlArguments(store, id, options)}\`.`);
     return 0;
   });
 }
@@ -66,14 +67,15 @@ async function conclude(
   store: Store,
   status: CrawlStatus,
   { file, stdout, files }: Destinations & { files?: string },
-  where: string,
+  options: StoreOptions,
 ): Promise<number> {
   const exitCode = exitCodeOf(status);
   // They come first, so that no record names a file that is not there.
-  const aboutFiles = files && hasResult(status) && (await writeFiles(store, status.id, files));
+  const aboutFiles = files && hasResult(status) ? await writeFiles(store, status.id, files) : undefined;
   const aboutFile = file && (await writeRecordFile(store, status, file));
-  const sumUp = (): void =>
-    warn([describeStatus(status), aboutFile, aboutFiles, nextStep(status, where)].filter(Boolean).join('\n'));
+  const next = nextStep(status, await crawlArguments(store, status.id, options));
+  const notes = [aboutFile, aboutFiles, next].filter((note) => note !== undefined);
+  const sumUp = (): void => printLines([...describeStatus(status), ...notes], process.stderr);
   if (stdout && hasResult(status)) {
     // A reader that closes the pipe ends this process at once, and must not hide bad news.
     process.exitCode = exitCode;
@@ -94,12 +96,12 @@ function nextStep(status: CrawlStatus, where: string): string {
   const { state, outcome, isBroken, pages, missed, falls, previous, source } = status;
   const soFar = `take the records so far with \`xmlcrawl export ${where}\``;
   if (state === 'running') return 'Another process has taken the crawl over.';
-  if (!outcome) return `Go on with \`xmlcrawl resume ${where}\`, or ${soFar}.`;
+  if (!outcome) return `Go on with \`xmlcrawl resume ${where}\`,\nor ${soFar}.`;
   const retry =
     pages.failed > 0 && !source ? `Next: \`xmlcrawl retry ${where}\` asks for the failed pages again` : undefined;
-  if (retry && outcome === 'partial') return isBroken ? `${retry}; or ${soFar}.` : `${retry}.`;
+  if (retry && outcome === 'partial') return isBroken ? `${retry};\nor ${soFar}.` : `${retry}.`;
   if (outcome !== 'failed' && missed.length + falls.length > 0)
-    return `Next: \`xmlcrawl mend RULES ${where}\` proposes changes to the rules, and \`xmlcrawl reextract RULES ${where}\` tries them on the stored pages.`;
+    return `Next: \`xmlcrawl mend RULES ${where}\` proposes changes to the rules, and\n\`xmlcrawl reextract RULES ${where}\` tries them on the stored pages.`;
   if (retry) return `${retry}.`;
   if (outcome === 'failed') return 'No page could be read. Check the start addresses against the reasons above.';
   if (previous) return `Next: \`xmlcrawl diff ${where}\` lists what has changed.`;

@@ -48,6 +48,7 @@ const BROWSER = flag('--browser <path>', 'render with this Chrome, Edge or Chrom
 const RENDERING = [flag('--render', "run a URL's scripts in a browser first"), BROWSER];
 const SAVED_URL = flag('--url <url>', 'the address that a saved page had');
 const WITH_NAME = flag('-H, --with-name', "start each line with its source's name");
+const VERBOSE = flag('--verbose', "print every page's warnings, not a summary");
 const KEY = flag('--key <field>', 'merge records that share this field');
 const MAX_PAGES = count('--max-pages <n>', 'take at most this many pages');
 const PARAM: Option = (command) => {
@@ -90,28 +91,28 @@ const GROUPS: Record<string, Definition[]> = {
       load: () => import('./commands/crawl.ts'),
     },
     {
-      usage: 'stop [id]',
+      usage: 'stop [crawl]',
       does: 'stop a crawl, keeping its place',
       example: 'stop',
       options: [flag('--all', 'stop every crawl and refuse new ones')],
       load: () => import('./commands/stop.ts'),
     },
     {
-      usage: 'resume [id]',
+      usage: 'resume [crawl]',
       does: 'go on with a stopped or killed crawl',
       example: 'resume -o books.csv',
       options: [...RUNNING, flag('--all', 'clear the global stop flag')],
       load: () => import('./commands/resume.ts'),
     },
     {
-      usage: 'retry [id]',
+      usage: 'retry [crawl]',
       does: "ask for a crawl's failed pages again",
       example: 'retry -o books.csv',
       options: RUNNING,
       load: () => import('./commands/retry.ts'),
     },
     {
-      usage: 'reextract <rules> [id]',
+      usage: 'reextract <rules> [crawl]',
       does: 'apply changed rules to stored pages',
       example: 'reextract shop.yaml -o books.csv',
       options: [...RUNNING, PARAM, MAX_PAGES, KEY, CHARSET],
@@ -140,9 +141,9 @@ const GROUPS: Record<string, Definition[]> = {
   ],
   'Stored crawls:': [
     {
-      usage: 'status [id]',
+      usage: 'status [crawl]',
       does: "show a crawl's state and counts",
-      example: 'status --json',
+      example: 'status shop',
       options: [JSON_FLAG],
       load: () => import('./commands/status.ts'),
     },
@@ -154,7 +155,7 @@ const GROUPS: Record<string, Definition[]> = {
       load: () => import('./commands/list.ts'),
     },
     {
-      usage: 'export [id]',
+      usage: 'export [crawl]',
       does: "write a crawl's records",
       example: 'export -o books.json',
       options: WRITING,
@@ -171,16 +172,16 @@ const GROUPS: Record<string, Definition[]> = {
       load: () => import('./commands/diff.ts'),
     },
     {
-      usage: 'report [id]',
+      usage: 'report [crawl]',
       does: 'write one HTML page about a crawl',
       example: 'report -o report.html',
       options: [(command) => command.requiredOption('-o, --output <file>', 'write the page here')],
       load: () => import('./commands/report.ts'),
     },
     {
-      usage: 'delete <id>',
+      usage: 'delete <crawl>',
       does: 'remove a crawl, its pages and its records',
-      example: 'delete 20300101-060000-000-1a2b',
+      example: 'delete 1a2b',
       load: () => import('./commands/delete.ts'),
     },
   ],
@@ -199,7 +200,7 @@ const GROUPS: Record<string, Definition[]> = {
       load: () => import('./commands/init.ts'),
     },
     {
-      usage: 'mend <rules> [id]',
+      usage: 'mend <rules> [crawl]',
       does: 'repair rules after a site has changed',
       example: 'mend shop.yaml -o shop.yaml',
       options: [flag('-o, --output <file>', 'write the rule file with the confirmed changes here'), JSON_FLAG],
@@ -223,6 +224,7 @@ const GROUPS: Record<string, Definition[]> = {
         KEY,
         flag('--as <type>', 'the page type (default: the first)'),
         SAVED_URL,
+        VERBOSE,
       ],
       load: () => import('./commands/extract.ts'),
     },
@@ -246,7 +248,7 @@ const GROUPS: Record<string, Definition[]> = {
       usage: 'select <selector> <sources...>',
       does: 'print what CSS or XPath matches',
       example: "select 'a::attr(href)' pages/",
-      options: [...READING, ...RENDERING, JSON_FLAG, WITH_NAME],
+      options: [...READING, ...RENDERING, JSON_FLAG, WITH_NAME, VERBOSE],
       load: () => import('./commands/select.ts'),
     },
     {
@@ -261,6 +263,7 @@ const GROUPS: Record<string, Definition[]> = {
         flag('--main', 'only the main content'),
         flag('--markdown', 'as Markdown'),
         SAVED_URL,
+        VERBOSE,
       ],
       load: () => import('./commands/text.ts'),
     },
@@ -270,7 +273,7 @@ const GROUPS: Record<string, Definition[]> = {
 export function createProgram(): Command {
   const program = new Command('xmlcrawl')
     .description(
-      'Turns web pages into records, by a rule file.\nA source is a file, a folder, a URL, or - for standard input.\nA missing id means the latest crawl.',
+      "Turns web pages into records, by a rule file.\nA source is a file, a folder, a URL, or - for standard input.\nA crawl is a rule's name, for its latest crawl, or a unique part of an id.\nWithout one, a command takes the latest crawl.",
     )
     .version(manifest.version)
     .option('--data-dir <folder>', 'where crawls are kept (default .xmlcrawl)')

@@ -1,6 +1,8 @@
 import type { CrawlStatus } from '../shared/crawl/results/status.ts';
+import { obeysEscapes } from './colour.ts';
+import { fitted, roomOn } from './columns.ts';
 import { describeCounts, describeWait } from './describe-status.ts';
-import { safe, warn } from './terminal.ts';
+import { warn } from './terminal.ts';
 
 const PLAIN_LINE_MILLISECONDS = 10_000;
 const RATE_WINDOW_MILLISECONDS = 5000;
@@ -9,6 +11,7 @@ const MOST_WAITS_SHOWN = 3;
 /** A few lines that are rewritten on a terminal. Elsewhere they are printed now and then, and when a new wait begins. */
 export function progressLines(): { show(status: CrawlStatus): void; clear(): void } {
   const { stderr } = process;
+  const canRedraw = obeysEscapes(stderr);
   const rateOf = rateMeter();
   const hostsTold = new Set<string>();
   let printedAt = Date.now();
@@ -16,8 +19,8 @@ export function progressLines(): { show(status: CrawlStatus): void; clear(): voi
 
   function redraw(lines: string[]): void {
     const up = linesShown > 1 ? `\x1b[${linesShown - 1}A` : '';
-    const fitted = lines.map((line) => safe(line).slice(0, (stderr.columns || 80) - 1));
-    stderr.write(`${up}\r\x1b[J${fitted.join('\n')}`);
+    const shown = lines.map((line) => fitted(line, roomOn(stderr) - 1));
+    stderr.write(`${up}\r\x1b[J${shown.join('\n')}`);
     linesShown = lines.length;
   }
 
@@ -25,14 +28,14 @@ export function progressLines(): { show(status: CrawlStatus): void; clear(): voi
     show(status) {
       const waits = status.waiting.slice(0, MOST_WAITS_SHOWN);
       const lines = [describeCounts(status) + rateOf(status), ...waits.map(describeWait)];
-      if (stderr.isTTY) return redraw(lines);
+      if (canRedraw) return redraw(lines);
       const isNews = waits.some(({ host }) => !hostsTold.has(host));
       if (!isNews && Date.now() - printedAt < PLAIN_LINE_MILLISECONDS) return;
       for (const { host } of waits) hostsTold.add(host);
       printedAt = Date.now();
       warn(lines.join('\n'));
     },
-    clear: () => void (stderr.isTTY && redraw([])),
+    clear: () => void (canRedraw && redraw([])),
   };
 }
 

@@ -6,7 +6,6 @@ import { guessWarning } from '../shared/markup/charset.ts';
 import { CHARSET_EXAMPLES, charsetNamed } from '../shared/markup/charset-names.ts';
 import { parseMarkup } from '../shared/markup/parse.ts';
 import type { Tree } from '../shared/markup/tree.ts';
-import { warn } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
 
 const PAGE_FILE = /\.(?:[sx]?html?|xml)$/i;
@@ -65,15 +64,10 @@ function asChosen(name: string, page: SourceBytes, { contentType, charset }: Sou
   return { ...page, name, contentType: contentType ?? page.contentType, charset };
 }
 
-export async function readTree(name: string, options: SourceOptions): Promise<Tree> {
-  return treeOf(await readSource(name, options));
-}
-
-/** Parses a source, and says so if its charset had to be guessed. */
-export function treeOf(source: Source): Tree {
+/** Parses a source. It has a warning if its charset had to be guessed. */
+export function parseSource(source: Source): { tree: Tree; warnings: string[] } {
   const { tree, encoding, confidence } = parseMarkup(source.bytes, source);
-  if (confidence === 'guessed') warn(`${source.name}: ${guessWarning(encoding)} with --charset`);
-  return tree;
+  return { tree, warnings: confidence === 'guessed' ? [`${guessWarning(encoding)} with --charset`] : [] };
 }
 
 /** Where a source's relative links start from: `--url`, or else where it came from. */

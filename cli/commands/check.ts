@@ -1,5 +1,6 @@
 import type { Repair } from '../../shared/markup/inspect/repair-codes.ts';
 import { checkMarkup } from '../../shared/markup/inspect/repairs.ts';
+import { widthOf } from '../columns.ts';
 import { expandFolders, readSource, type SourceOptions } from '../source.ts';
 import { safe, write } from '../terminal.ts';
 
@@ -11,7 +12,6 @@ interface CheckOptions extends SourceOptions {
 const CHARACTERS_A_WRITE = 32_000;
 /** How much of a line is shown on each side of the caret. A minified page is all one line. */
 const REACH = 38;
-const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\p{Emoji_Presentation}]/gu;
 
 /** A page can have millions of repairs, so they are printed as they come. */
 export async function run(sources: string[], options: CheckOptions): Promise<number> {
@@ -49,6 +49,5 @@ export function excerpt(text: string, { offset, column }: Repair): string {
   const shown = (part: string): string => safe(part).replaceAll('\t', ' ');
   const before = shown(text.slice(offset - Math.min(column - 1, REACH), offset));
   const after = shown(text.slice(offset, offset + REACH).split(/[\r\n]/)[0]);
-  const width = [...before.replace(/\p{Mn}/gu, '').replace(WIDE, '  ')].length;
-  return `  ${before}${after}\n  ${' '.repeat(width)}^\n`;
+  return `  ${before}${after}\n  ${' '.repeat(widthOf(before))}^\n`;
 }

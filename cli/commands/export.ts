@@ -1,14 +1,15 @@
 import { contentsOf } from '../../shared/output/formats.ts';
+import { crawlMeant } from '../crawl-names.ts';
 import { checkFilesFolder, writeFiles } from '../files-folder.ts';
 import { type StoreOptions, withStore } from '../stores/store.ts';
 import { warn } from '../terminal.ts';
 import { checkOutput, type OutputOptions, writeOutput } from '../write-output.ts';
 
-export function run(givenId: string | undefined, options: StoreOptions & OutputOptions): Promise<number> {
+export function run(given: string | undefined, options: StoreOptions & OutputOptions): Promise<number> {
   const format = checkOutput(options);
   checkFilesFolder(options.files);
   return withStore(options, async (store) => {
-    const { id, state, outcome } = await store.status(givenId ?? (await store.latestId()));
+    const { id, state, outcome } = await store.status(await crawlMeant(store, given));
     if (options.files !== undefined) warn(await writeFiles(store, id, options.files));
     await writeOutput((await store.output({ type: 'export', crawlId: id, format })).chunks, options.output);
     if (state !== 'finished') warn(`Crawl ${id} has not finished; these are its ${contentsOf(format)} so far.`);

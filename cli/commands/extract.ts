@@ -3,41 +3,52 @@ import { mergeByKey } from '../../shared/extract/merge-by-key.ts';
 import { formatRecords } from '../../shared/output/records/record-file.ts';
 import { parse } from '../../shared/page/page.ts';
 import { loadRules } from '../../shared/rules/load.ts';
-import type { Fields } from '../../shared/rules/model.ts';
+import type { Fields, Rules } from '../../shared/rules/model.ts';
 import { withOverrides } from '../../shared/rules/overrides.ts';
+import { type PageWarnings, type WarningOptions, withPageWarnings } from '../page-warnings.ts';
 import { addressOf, readSources, type SourceOptions } from '../source.ts';
 import { warn } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
 import { checkOutput, type OutputOptions, writeOutput } from '../write-output.ts';
 
-export async function run(
-  rulesPath: string,
-  sources: string[],
-  options: OutputOptions & SourceOptions & { as?: string; url?: string; key?: string },
-): Promise<number> {
+type Options = OutputOptions & SourceOptions & WarningOptions & { as?: string; url?: string; key?: string };
+
+export async function run(rulesPath: string, sources: string[], options: Options): Promise<number> {
   const format = checkOutput(options);
   if (format === 'warc')
     throw new UsageError('A WARC file holds pages, not records. Write one with `xmlcrawl export`.');
   const rules = withOverrides(await loadRules(rulesPath), options);
   if (options.files !== undefined) (await import('../files-folder.ts')).checkFilesFolder(options.files);
-  const records: Fields[][] = [];
+  return withPageWarnings(options, async (warnings) => {
+    const { records, dropped } = await readRecords(sources, rules, options, warnings);
+    if (options.files !== undefined) {
+      const { fetchFiles } = await import('../../shared/local/fetch-files.ts');
+      warn(`Files in ${options.files}: ${await fetchFiles(rules, records, options.files)}.`);
+    }
+    await writeOutput(formatRecords(records, format, rules), options.output);
+    if (warnings.pages > 1) warn(`Pages read: ${warnings.pages}; records: ${records.length}.`);
+    if (dropped > 0) warn(`Items dropped for lack of a required field: ${dropped}.`);
+    return 0;
+  });
+}
+
+async function readRecords(
+  sources: string[],
+  rules: Rules,
+  options: Options,
+  warnings: PageWarnings,
+): Promise<{ records: Fields[]; dropped: number }> {
+  const { charset } = rules;
   const { render } = rules.pages.get(options.as ?? [...rules.pages.keys()][0]) ?? {};
-  for await (const source of readSources(sources, options, {
-    tls: rules.requests?.tls,
-    charset: rules.charset,
-    render,
-  })) {
+  const records: Fields[][] = [];
+  let dropped = 0;
+  for await (const source of readSources(sources, options, { tls: rules.requests?.tls, charset, render })) {
     const { name, bytes, contentType } = source;
     const url = addressOf(source, options.url);
-    const reading = extract(parse(bytes, { contentType, charset: rules.charset, url }), rules, options);
-    for (const warning of reading.warnings) warn(`${name}: ${warning}`);
+    const reading = extract(parse(bytes, { contentType, charset, url }), rules, options);
+    warnings.add(name, reading.warnings);
     records.push(reading.records);
+    dropped += reading.dropped;
   }
-  const merged = mergeByKey(records.flat(), rules.key);
-  if (options.files !== undefined) {
-    const { fetchFiles } = await import('../../shared/local/fetch-files.ts');
-    warn(`Files in ${options.files}: ${await fetchFiles(rules, merged, options.files)}.`);
-  }
-  await writeOutput(formatRecords(merged, format, rules), options.output);
-  return 0;
+  return { records: mergeByKey(records.flat(), rules.key), dropped };
 }

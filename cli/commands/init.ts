@@ -10,8 +10,10 @@ import { guessWarning } from '../../shared/markup/charset.ts';
 import { type Page, parse } from '../../shared/page/page.ts';
 import { isWebAddress } from '../../shared/rules/compile-start.ts';
 import { defineRules } from '../../shared/rules/load.ts';
-import type { Fields } from '../../shared/rules/model.ts';
+import type { Fields, Json } from '../../shared/rules/model.ts';
 import type { RulesDefinition } from '../../shared/rules/schema.ts';
+import { printLines, type Styled } from '../colour.ts';
+import { type Column, fitted, roomOn, tableLines, widthOfTable } from '../columns.ts';
 import { readSource, type SourceOptions } from '../source.ts';
 import { warn, write } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
@@ -19,14 +21,12 @@ import { UsageError } from '../usage-error.ts';
 interface Options extends SourceOptions {
   example?: string[];
   url?: string;
-
   output?: string;
 }
 
 const STAND_IN_URL = 'https://example.com/';
 const SHOWN_RECORDS = 5;
 const WIDEST_CELL = 32;
-const USUAL_WIDTH = 120;
 
 export async function run(name: string, options: Options): Promise<number> {
   const examples = parseExamples(options.example ?? []);
@@ -48,9 +48,9 @@ export async function run(name: string, options: Options): Promise<number> {
     throw new UsageError(`${name} shows no list and no values. If it has some, name them with --example FIELD=TEXT.`);
 
   await save(draftToYaml(draft, records), options.output);
-  for (const line of tableOf(records.slice(0, SHOWN_RECORDS), columns)) warn(line);
+  printLines(tableOf(records.slice(0, SHOWN_RECORDS), columns), process.stderr);
   warn(
-    `On this page the draft gives records: ${records.length}, next links: ${links.length}. Look it over before you crawl.`,
+    `On this page the draft gives records: ${records.length}, next links: ${links.length}.\nLook it over before you crawl.`,
   );
   if (!knownUrl) warn(`Its start is ${STAND_IN_URL}. Put the page's address there, or give it with --url.`);
   adviseOnRequest(page, records);
@@ -101,20 +101,12 @@ async function save(yaml: string, output: string | undefined): Promise<void> {
 }
 
 /** The lines of a table, with as many columns as the terminal has room for. */
-function tableOf(records: Fields[], names: string[]): string[] {
-  const columns = names.map((name) => {
-    const cells = [name, ...records.map((record) => record[name] ?? '')].map((value) => abridged(value, WIDEST_CELL));
-    const width = Math.max(...cells.map((cell) => cell.length));
-    return cells.map((cell) => cell.padEnd(width + 2));
-  });
-  const lineOf = (row: number, count: number): string =>
-    columns
-      .slice(0, count)
-      .map((cells) => cells[row])
-      .join('')
-      .trimEnd();
-  let shown = columns.length;
-  while (shown > 1 && lineOf(0, shown).length + WIDEST_CELL / 2 > (process.stderr.columns || USUAL_WIDTH)) shown--;
-  const lines = columns[0].map((_, row) => lineOf(row, shown));
-  return shown < names.length ? [...lines, `Not shown: ${names.slice(shown).join(', ')}.`] : lines;
+function tableOf(records: Fields[], names: string[]): Styled[] {
+  const shown = (value: Json): string => fitted(abridged(value, WIDEST_CELL), WIDEST_CELL);
+  const columns: Column[] = names.map((name) => ({
+    cells: [{ text: shown(name), tone: 'strong' }, ...records.map((record) => ({ text: shown(record[name] ?? '') }))],
+  }));
+  while (columns.length > 1 && widthOfTable(columns) > roomOn(process.stderr)) columns.pop();
+  const hidden = names.slice(columns.length);
+  return [...tableLines(columns), ...(hidden.length > 0 ? [`Not shown: ${hidden.join(', ')}.`] : [])];
 }

@@ -9,9 +9,11 @@ import { LimitError } from '../../shared/markup/limits.ts';
 import { parse } from '../../shared/page/page.ts';
 import { loadRules, parseRules } from '../../shared/rules/load.ts';
 import type { Rules } from '../../shared/rules/model.ts';
+import { printLines } from '../colour.ts';
+import { crawlArguments, crawlMeant, latestNamed } from '../crawl-names.ts';
 import { describeFinding } from '../describe-mending.ts';
 import { type Store, type StoreOptions, storeFlags, withStore } from '../stores/store.ts';
-import { asLines, warn, write } from '../terminal.ts';
+import { warn, write } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
 import { checkWritable, writeOutput } from '../write-output.ts';
 
@@ -19,13 +21,14 @@ type Options = StoreOptions & { output?: string; json?: boolean };
 
 const EXIT_STILL_BROKEN = 4;
 
-export async function run(path: string, id: string | undefined, options: Options): Promise<number> {
+export async function run(path: string, given: string | undefined, options: Options): Promise<number> {
   const { output, json } = options;
   checkWritable(output);
   const rules = await loadRules(path);
   const { text } = decodeText(await readFile(path));
   return withStore(options, async (store) => {
-    const broken = id === undefined ? await latestNamed(store, rules.name) : await store.status(id);
+    const id = given === undefined ? await latestNamed(store, rules.name) : await crawlMeant(store, given);
+    const broken = await store.status(id);
     const mending = await mend({ text, rules }, storedCrawl(store, broken, rules), crawlsBefore(store, broken, rules));
     const { findings, comparedWith, unchecked } = mending;
     if (unchecked.length === rules.pages.size)
@@ -39,15 +42,15 @@ export async function run(path: string, id: string | undefined, options: Options
 
     if (output !== undefined) await writeOutput(Readable.from([declaredAsUtf8(mending.text)]), output);
     if (json) await write(`${JSON.stringify({ crawl: broken.id, comparedWith, isBroken, findings, unchecked })}\n`);
-    else await write(asLines(findings.map((finding) => describeFinding(finding, rules.pages.size > 1))));
-    warn([...summary(mending, broken), ...nextSteps(mending, broken, options)].join('\n'));
+    else
+      printLines(
+        findings.map((finding) => describeFinding(finding, rules.pages.size > 1)),
+        process.stdout,
+      );
+    const where = await crawlArguments(store, id, options);
+    warn([...summary(mending, broken), ...nextSteps(mending, broken, where, options)].join('\n'));
     return exitCode;
   });
-}
-
-async function latestNamed(store: Store, name: string): Promise<CrawlStatus> {
-  for await (const status of store.list()) if (status.name === name) return status;
-  throw new UsageError(`There is no crawl named ${name}. Give a crawl's id; \`xmlcrawl list\` shows them.`);
 }
 
 async function* crawlsBefore(store: Store, { id, name }: CrawlStatus, rules: Rules): AsyncGenerator<StoredCrawl> {
@@ -90,7 +93,7 @@ function summary({ findings, comparedWith, unchecked }: Mending, { id, name }: C
     findings.length > 0 ? `mended: ${mended}; still broken: ${findings.length - mended}` : 'nothing has broken';
   return [
     comparedWith.length > 0
-      ? `Crawl ${id} against ${comparedWith.join(', ')}: ${result}.`
+      ? `Crawl ${id} against ${comparedWith.join(', ')}:\n  ${result}.`
       : `Crawl ${id} is the first of ${name} that has pages, so there are no old values to look for.`,
     ...unchecked.map(
       (as) => `It has no page of the type ${as}, so that is unchecked. Mend again after the next crawl.`,
@@ -98,16 +101,20 @@ function summary({ findings, comparedWith, unchecked }: Mending, { id, name }: C
   ];
 }
 
-function nextSteps({ text, findings, unchecked }: Mending, { id, name }: CrawlStatus, options: Options): string[] {
+function nextSteps(
+  { text, findings, unchecked }: Mending,
+  { name }: CrawlStatus,
+  where: string,
+  options: Options,
+): string[] {
   const { output } = options;
   const mended = findings.filter(({ status }) => status === 'mended');
   if (mended.length === 0) return [];
   if (output === undefined) return ['Nothing was written. Next: give -o FILE for the rule file with these changes.'];
-  const flags = storeFlags(options);
   const lacksPages = unchecked.length > 0 || mended.some(({ kind }) => kind === 'detail' || kind === 'follow');
   const next = lacksPages
-    ? `Next: \`xmlcrawl crawl ${output}${flags}\` gets the pages that the broken rules left out.`
-    : `Next: \`xmlcrawl reextract ${output} ${id}${flags}\` gives the records from the stored pages.`;
+    ? `Next: \`xmlcrawl crawl ${output}${storeFlags(options)}\` gets the pages that the broken rules left out.`
+    : `Next: \`xmlcrawl reextract ${output} ${where}\` gives the records from the stored pages.`;
   const newName = parseRules(text, { name: parsePath(output).name }).name;
   return newName === name
     ? [next]

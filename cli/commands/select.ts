@@ -2,26 +2,30 @@ import { whyNoMatch } from '../../shared/authoring/diagnose.ts';
 import { EMPTY_SHELL, isEmptyShell } from '../../shared/authoring/empty-shell.ts';
 import { ROOT } from '../../shared/markup/node-kinds.ts';
 import { shownText } from '../../shared/markup/readable-text.ts';
-import { compileSelector } from '../../shared/query/query.ts';
-import { expandFolders, readTree, type SourceOptions } from '../source.ts';
-import { asLines, warn, write } from '../terminal.ts';
+import type { Tree } from '../../shared/markup/tree.ts';
+import { compileSelector, type Query } from '../../shared/query/query.ts';
+import { type WarningOptions, withPageWarnings } from '../page-warnings.ts';
+import { expandFolders, parseSource, readSource, type SourceOptions } from '../source.ts';
+import { asLines, write } from '../terminal.ts';
 
-export async function run(
-  selector: string,
-  sources: string[],
-  options: { json?: boolean; withName?: boolean } & SourceOptions,
-): Promise<number> {
+type Options = SourceOptions & WarningOptions & { json?: boolean; withName?: boolean };
+
+export async function run(selector: string, sources: string[], options: Options): Promise<number> {
   const query = compileSelector(selector);
-  for (const name of expandFolders(sources)) {
-    const tree = await readTree(name, options);
-    const result = query.evaluate(tree, ROOT);
-    const values = typeof result === 'object' ? result.map((node) => shownText(tree, node)) : [result];
-    if (values.length === 0) {
-      warn([`${name}: nothing matched`, whyNoMatch(tree, query, [ROOT])].filter(Boolean).join(': '));
-      if (isEmptyShell(tree)) warn(`${name}: ${EMPTY_SHELL}; give its URL with --render`);
+  return withPageWarnings(options, async (pages) => {
+    for (const name of expandFolders(sources)) {
+      const { tree, warnings } = parseSource(await readSource(name, options));
+      const result = query.evaluate(tree, ROOT);
+      const values = typeof result === 'object' ? result.map((node) => shownText(tree, node)) : [result];
+      pages.add(name, values.length > 0 ? warnings : [...warnings, ...whyNothing(tree, query)]);
+      const json = JSON.stringify(options.withName ? { source: name, values } : values);
+      await write(options.json ? `${json}\n` : asLines(values.map(String), options.withName ? name : undefined));
     }
-    const json = JSON.stringify(options.withName ? { source: name, values } : values);
-    await write(options.json ? `${json}\n` : asLines(values.map(String), options.withName ? name : undefined));
-  }
-  return 0;
+    return 0;
+  });
+}
+
+function whyNothing(tree: Tree, query: Query): string[] {
+  const miss = ['nothing matched', whyNoMatch(tree, query, [ROOT])].filter(Boolean).join(': ');
+  return isEmptyShell(tree) ? [miss, `${EMPTY_SHELL}; give its URL with --render`] : [miss];
 }

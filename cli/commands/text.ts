@@ -5,10 +5,11 @@ import { withinBudget } from '../../shared/markup/budget.ts';
 import { ROOT } from '../../shared/markup/node-kinds.ts';
 import { readableText } from '../../shared/markup/readable-text.ts';
 import type { Tree } from '../../shared/markup/tree.ts';
-import { addressOf, readSources, type SourceOptions, treeOf } from '../source.ts';
-import { asLines, warn, write } from '../terminal.ts';
+import { type WarningOptions, withPageWarnings } from '../page-warnings.ts';
+import { addressOf, parseSource, readSources, type SourceOptions } from '../source.ts';
+import { asLines, write } from '../terminal.ts';
 
-interface TextOptions extends SourceOptions {
+interface TextOptions extends SourceOptions, WarningOptions {
   lines?: boolean;
   withName?: boolean;
   main?: boolean;
@@ -16,14 +17,19 @@ interface TextOptions extends SourceOptions {
   url?: string;
 }
 
-export async function run(sources: string[], options: TextOptions): Promise<number> {
-  for await (const source of readSources(sources, options)) {
-    const url = addressOf(source, options.url);
-    const text = textOf(treeOf(source), url, options);
-    if (text === undefined) warn(`${source.name}: no main content was found. Leave --main out for all of its text.`);
-    else await write(options.withName ? asLines(text.split('\n'), source.name) : `${text}\n`);
-  }
-  return 0;
+const NO_MAIN_CONTENT = 'no main content was found; leave --main out for all of its text';
+
+export function run(sources: string[], options: TextOptions): Promise<number> {
+  return withPageWarnings(options, async (pages) => {
+    for await (const source of readSources(sources, options)) {
+      const url = addressOf(source, options.url);
+      const { tree, warnings } = parseSource(source);
+      const text = textOf(tree, url, options);
+      pages.add(source.name, text === undefined ? [...warnings, NO_MAIN_CONTENT] : warnings);
+      if (text !== undefined) await write(options.withName ? asLines(text.split('\n'), source.name) : `${text}\n`);
+    }
+    return 0;
+  });
 }
 
 function textOf(page: Tree, url: string | undefined, { main, markdown, lines }: TextOptions): string | undefined {

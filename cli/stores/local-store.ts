@@ -6,6 +6,7 @@ import { checkRetry, retrySome } from '../../shared/crawl/control/retry.ts';
 import { startCrawl } from '../../shared/crawl/control/start.ts';
 import { readRecords } from '../../shared/crawl/results/records.ts';
 import { crawlStatus, latestCrawlId } from '../../shared/crawl/results/status.ts';
+import { searchCrawls } from '../../shared/crawl/store/crawl-search.ts';
 import { requireCrawl } from '../../shared/crawl/store/crawl-state.ts';
 import { CRAWLS, recordFileBlob } from '../../shared/crawl/store/keys.ts';
 import { scan } from '../../shared/crawl/store/storage.ts';
@@ -23,9 +24,10 @@ import { checkedOutput, makeOutput } from '../../shared/output/outputs.ts';
 import { loadRules } from '../../shared/rules/load.ts';
 import type { Rules } from '../../shared/rules/model.ts';
 import { withOverrides } from '../../shared/rules/overrides.ts';
+import { crawlArguments } from '../crawl-names.ts';
 import { warn } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
-import { type Store, type StoreOptions, storeFlags } from './store.ts';
+import type { Store, StoreOptions } from './store.ts';
 
 export function openLocalStore(storeOptions: StoreOptions): Store {
   const { dataDir = DEFAULT_DATA_DIR, creates, detach, browser } = storeOptions;
@@ -46,6 +48,9 @@ export function openLocalStore(storeOptions: StoreOptions): Store {
   const checkNeedsOf = async (id: string): Promise<void> => {
     if (!(await requireCrawl(ports(), id)).crawl.value.source) checkNeeds(await rulesOf(ports(), id));
   };
+  const search: Store['search'] = (text) => searchCrawls(ports(), text);
+  const resumeCommand = async (id: string): Promise<string> =>
+    `\`xmlcrawl resume ${await crawlArguments({ search }, id, storeOptions)}\``;
 
   return {
     async start(path, overrides, source) {
@@ -54,9 +59,9 @@ export function openLocalStore(storeOptions: StoreOptions): Store {
       return (await startCrawl(ports(), rules, { source })).id;
     },
     run: (id, options) =>
-      runCrawl(ports(), id, options).catch((error: Error) => {
+      runCrawl(ports(), id, options).catch(async (error: Error) => {
         const canGoOn = error instanceof StorageError && !(error instanceof DamageError);
-        if (canGoOn) error.message += ` Then go on with \`xmlcrawl resume ${id}${storeFlags(storeOptions)}\`.`;
+        if (canGoOn) error.message += ` Then go on with ${await resumeCommand(id)}.`;
         throw error;
       }),
     latestId: () => latestCrawlId(ports()),
@@ -64,7 +69,7 @@ export function openLocalStore(storeOptions: StoreOptions): Store {
       const status = await crawlStatus(ports(), id);
       if (status.state !== 'running' || !isAbandoned(ports(), (await requireCrawl(ports(), id)).crawl.value))
         return status;
-      const cure = `No process is running it. Go on with \`xmlcrawl resume ${id}${storeFlags(storeOptions)}\`.`;
+      const cure = `No process is running it. Go on with ${await resumeCommand(id)}.`;
       return { ...status, waiting: [], warnings: [cure, ...status.warnings] };
     },
     async *list() {
@@ -78,6 +83,7 @@ export function openLocalStore(storeOptions: StoreOptions): Store {
         }
       }
     },
+    search,
     stop: (id) => stopCrawl(ports(), id).then(ports().syncStopped),
     async resume(id) {
       if (!(await requireCrawl(ports(), id)).crawl.value.result) await checkNeedsOf(id);

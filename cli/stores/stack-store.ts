@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { JobView } from '../../shared/api/handlers.ts';
 import type { CrawlStatus } from '../../shared/crawl/results/status.ts';
+import { answersTo } from '../../shared/crawl/store/crawl-search.ts';
 import { UnknownCrawlError } from '../../shared/crawl/store/errors.ts';
 import { isText } from '../../shared/output/formats.ts';
 import { loadRules } from '../../shared/rules/load.ts';
@@ -38,6 +39,14 @@ export async function openStackStore(name: string): Promise<Store> {
     return job.result;
   }
 
+  async function* listed(query: Record<string, string>): AsyncGenerator<CrawlStatus> {
+    for (let paging: string | null = ''; paging !== null; ) {
+      const { items, cursor }: CrawlList = await call('GET', `/crawls?${new URLSearchParams(query)}${paging}`);
+      yield* items;
+      paging = cursor && `&cursor=${cursor}`;
+    }
+  }
+
   return {
     async start(rules, { rate, maxPages, key, charset, incremental, params }, source) {
       const body = { ...(await rulesBody(rules)), options: { rate, maxPages, key, charset, incremental, params } };
@@ -60,12 +69,10 @@ export async function openStackStore(name: string): Promise<Store> {
       return latest.id;
     },
     status,
-    async *list() {
-      for (let query: string | null = ''; query !== null; ) {
-        const { items, cursor }: CrawlList = await call('GET', `/crawls?limit=100${query}`);
-        yield* items;
-        query = cursor && `&cursor=${cursor}`;
-      }
+    list: () => listed({ limit: '100' }),
+    async *search(text) {
+      // A stack of an earlier release ignores `search`, and lists them all.
+      for await (const crawl of listed({ limit: '20', search: text })) if (answersTo(crawl, text)) yield crawl;
     },
     stop,
     resume: (id) => call('POST', `${crawlPath(id)}/resume`),

@@ -1,4 +1,5 @@
 import type { CrawlStatus } from '../../shared/crawl/results/status.ts';
+import type { CrawlEntry } from '../../shared/crawl/store/crawl-search.ts';
 import type { FetchedPage } from '../../shared/http/answer.ts';
 import type { RunOptions } from '../../shared/local/runner.ts';
 import type { OpenFile } from '../../shared/local/save-files.ts';
@@ -17,6 +18,8 @@ export interface Store {
   latestId(): Promise<string>;
   status(id: string): Promise<CrawlStatus>;
   list(): AsyncIterable<CrawlStatus>;
+  /** The crawls that have this name, or this text in their id, newest first. */
+  search(text: string): AsyncIterable<CrawlEntry>;
   stop(id: string): Promise<void>;
   resume(id: string): Promise<void>;
   /** Gives the number of pages that were queued again. */
@@ -71,7 +74,10 @@ export async function withStore<Result>(
 
 /** What a suggested command needs to find the same crawl. */
 export function storeFlags({ dataDir, stack }: StoreOptions): string {
-  const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
-  if (stack) return ` --stack ${quoted(stack)}`;
-  return dataDir ? ` --data-dir ${quoted(dataDir)}` : '';
+  if (stack) return ` --stack ${shellWord(stack)}`;
+  return dataDir ? ` --data-dir ${shellWord(dataDir)}` : '';
+}
+
+export function shellWord(text: string): string {
+  return /^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -2,13 +2,12 @@ import type { z } from 'zod';
 import { identityIn, mergedRecords } from '../crawl/results/records.ts';
 import { type CrawlStatus, crawlStatus } from '../crawl/results/status.ts';
 import type { StoreContext } from '../crawl/store/context.ts';
+import { searchCrawls } from '../crawl/store/crawl-search.ts';
 import { requireCrawl } from '../crawl/store/crawl-state.ts';
 import { CrawlRefusedError } from '../crawl/store/errors.ts';
-import { CRAWLS } from '../crawl/store/keys.ts';
 import type { PageState } from '../crawl/store/layout.ts';
 import type { Ports } from '../crawl/store/ports.ts';
 import { scanPart } from '../crawl/store/shards.ts';
-import { scan } from '../crawl/store/storage.ts';
 import { findPlainOrRendered } from '../crawl/store/stored-pages.ts';
 import type { Fields } from '../rules/model.ts';
 import { RequestError } from './problem.ts';
@@ -30,12 +29,14 @@ export const MOST_BODY_BYTES = 2_900_000;
 const LONGEST_SORT_KEY = 900;
 
 /** The newest first. */
-export async function crawlList(ports: StoreContext, { cursor, limit }: Paging): Promise<List<CrawlStatus>> {
-  const range = { after: cursor?.slice(0, LONGEST_SORT_KEY), descending: true };
+export async function crawlList(
+  ports: StoreContext,
+  { cursor, limit, search }: Paging & { search?: string },
+): Promise<List<CrawlStatus>> {
   async function* readable(): AsyncGenerator<CrawlStatus> {
-    for await (const { sort } of scan(ports.table, CRAWLS, range)) {
+    for await (const { id } of searchCrawls(ports, search, cursor?.slice(0, LONGEST_SORT_KEY))) {
       try {
-        yield await crawlStatus(ports, sort, { mayEstimate: true });
+        yield await crawlStatus(ports, id, { mayEstimate: true });
       } catch (error) {
         // One that is damaged, or of a newer format, must not hide the others. Its own route says why.
         if (!(error instanceof CrawlRefusedError)) throw error;

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import {
   CHECK_QUERY,
+  CRAWLS_QUERY,
   DIFF_BODY,
   EXPORT_BODY,
   JOB,
@@ -46,7 +47,7 @@ export const ROUTES = {
   listCrawls: {
     route: 'GET /crawls',
     summary: 'List the crawls, newest first',
-    query: pagingQuery(20, 100),
+    query: CRAWLS_QUERY,
     answer: listOf(STATUS),
   },
   getCrawl: { route: 'GET /crawls/{id}', summary: "Read a crawl's state and counts", answer: STATUS },

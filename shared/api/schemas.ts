@@ -48,6 +48,10 @@ export const DIFF_BODY = z.strictObject({
 });
 export const CHECK_QUERY = z.object({ strict: z.enum(['true', 'false']).optional().describe('Also list the notes.') });
 
+export const CRAWLS_QUERY = pagingQuery(20, 100).extend({
+  search: z.string().optional().describe('Only the crawls that have this name, or this text in their id.'),
+});
+
 export const PAGES_QUERY = pagingQuery(100, 1000).extend({
   url: z
     .string()

@@ -98,6 +98,8 @@ test('crawls are listed newest first, a page at a time', async () => {
     await call('POST', '/crawls', { rules: RULES, name });
   }
   expect((await pagesOf('/crawls?limit=2')).map((page) => page.map(({ name }) => name).join(''))).toEqual(['dc', 'ba']);
+  const [[, { id }]] = await pagesOf('/crawls?limit=4');
+  expect((await pagesOf(`/crawls?limit=1&search=${id.slice(-8)}`)).flat()).toMatchObject([{ name: 'c' }]);
 });
 
 test('large records come in shorter pages, and none is lost', async () => {

@@ -40,6 +40,38 @@ test('select and text take a folder, and can name the file on each line', () => 
   expect(xmlcrawl('', 'text', '-H', folder).stdout).toBe(`${folder}/a.HTM:1 2\n${folder}/in/b.html:3\n`);
 });
 
+test('extract sums up the warnings of many pages, and --verbose names each page', () => {
+  const folder = scratchFolder();
+  for (let n = 100; n < 500; n++) {
+    const price = n % 4 === 0 ? `<p class=price>ask ${'!'.repeat(n)}` : `<p class=${n < 110 ? 'cost' : 'prize'}>3`;
+    writeFileSync(
+      join(folder, `${n}.html`),
+      `<article class=book><h3><a href=/${n}>${n === 101 ? '' : n}</a></h3>${price}`,
+    );
+  }
+  const { stdout, stderr } = xmlcrawl('', 'extract', 'examples/shop.yaml', folder);
+  expect(stdout.trimEnd().split('\n')).toHaveLength(400);
+  expect(stderr.replaceAll(`${folder}/`, '').split('\n')).toEqual([
+    'Pages read: 400; records: 400.',
+    '300 of 400 pages: field price matched nothing',
+    '  as in 110.html: the page has no class price; did you mean .prize?',
+    '100 of 400 pages: field price did not convert to price',
+    expect.stringMatching(/^ {2}as in 100\.html: in "ask !/),
+    '101.html: field title matched nothing: its selector matches, but the text is empty',
+    '--verbose names every page.',
+    '',
+  ]);
+  expect(xmlcrawl('', 'extract', 'examples/shop.yaml', folder, '--verbose').stderr.match(/\.html: /g)).toHaveLength(
+    401,
+  );
+});
+
+test('warnings are summed up although a later source cannot be read', () => {
+  const { status, stderr } = xmlcrawl('<p>', 'select', 'h1', '-', 'examples/topics.xml', 'none.html');
+  expect(status).toBe(2);
+  expect(stderr).toMatch(/^2 of 2 pages: nothing matched\n.*none\.html/s);
+});
+
 test('validate exits with 0 for good rules and 2 for a missing file', () => {
   expect(xmlcrawl('', 'validate', 'examples/topics.xml').status).toBe(0);
   expect(xmlcrawl('', 'validate', 'none.yaml')).toMatchObject({

@@ -51,7 +51,7 @@ test.for([
   const [id] = readdirSync(join(disk, 'data'));
   expect(code).toBe(1);
   expect(stderr.replace(/^Cannot write \S+/, '')).toBe(
-    ` ${FULL} Then go on with \`xmlcrawl resume ${id} --data-dir ${disk}\`.\n`,
+    ` ${FULL} Then go on with \`xmlcrawl resume ${id.slice(-4)} --data-dir ${disk}\`.\n`,
   );
   expect(stderr).toContain(padding ? `${disk}/raw/${id}/` : `${disk}/tables/`);
   expect(readdirSync(disk, { recursive: true }).filter((name) => name.endsWith('.partial'))).toEqual([]);

@@ -76,17 +76,17 @@ export async function crawlChangingShop(flags: string[] = [], env = {}) {
   const second = await xmlcrawl('crawl pantry.json --incremental');
   expect(takeAnswers()).toEqual(['/ 200', '/figs 200', '/oil 403', '/rice 304', '/tea 200']);
   expect(prices(second)).toEqual({ ...shop.prices, oil: undefined });
-  expect((await xmlcrawl('diff')).lines).toMatchObject([
+  expect((await xmlcrawl('diff pantry')).lines).toMatchObject([
     { change: 'added', key: 'sku-figs', before: null, after: { price: 7 } },
     { change: 'removed', key: 'sku-salt', before: { price: 1 }, after: null },
     { change: 'changed', key: 'sku-tea', before: { price: 4 }, after: { price: 5 } },
   ]);
 
   shop.broken = [];
-  const retried = await xmlcrawl('retry');
+  const retried = await xmlcrawl('retry pantry');
   expect([takeAnswers(), prices(retried), retried.lines.length]).toEqual([['/oil 304'], shop.prices, 4]);
   // The pages that were reused outlive the crawl that they came from.
-  await xmlcrawl(`delete ${first.id}`);
+  await xmlcrawl(`delete ${first.id.slice(-8)}`);
   await xmlcrawl(`status ${first.id}`, 2);
   expect((await xmlcrawl('reextract pantry.json')).lines).toEqual(retried.lines);
 
@@ -99,11 +99,11 @@ export async function crawlChangingShop(flags: string[] = [], env = {}) {
   expect(readFileSync(join(cwd, 'report.html'), 'utf8')).toContain('0 added, 0 removed, 4 changed');
 
   const requestsBefore = requests.length;
-  expect(broken.stderr).toContain(`xmlcrawl mend RULES ${broken.id}`);
+  const [, shortId] = /xmlcrawl mend RULES ([\w-]{4,8})[ `]/.exec(broken.stderr);
   expect(readFileSync(join(cwd, 'report.html'), 'utf8')).toContain(`xmlcrawl mend RULES ${broken.id}`);
   const [{ findings }] = (await xmlcrawl('mend pantry.json --json')).lines;
   expect(findings).toMatchObject([{ name: 'price', source: { css: '.cost' }, evidence: { agreed: 4, compared: 4 } }]);
-  const mended = await xmlcrawl(`reextract mended.json ${broken.id}`);
+  const mended = await xmlcrawl(`reextract mended.json ${shortId}`);
   expect([prices(mended), requests.length]).toEqual([shop.prices, requestsBefore]);
   expect(mended.stderr).toContain('4 x not stored by the earlier crawl');
   return { brokenId: broken.id, deletedId: first.id };
