@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 
@@ -17,38 +19,54 @@ const BOOKS = [
 /** This book's page is in windows-1252, and only a meta element says so. */
 const LEGACY_BOOK = 5;
 
+type Book = (typeof BOOKS)[number];
+
+/** On the next day, the second book is cheaper and the last one is gone. */
+const NEXT_DAYS_BOOKS = BOOKS.slice(0, -1).map((book) => (book.id === 2 ? { ...book, price: '8.00' } : book));
+
 // The markup is sloppy on purpose: unclosed and misnested tags, bare values, raw & and <.
 
-function listing(page: number): string {
-  const books = BOOKS.slice((page - 1) * BOOKS_A_PAGE, page * BOOKS_A_PAGE);
+function listing(all: Book[], page: number): string {
+  const books = all.slice((page - 1) * BOOKS_A_PAGE, page * BOOKS_A_PAGE);
   const items = books.map(
     ({ id, title, price }) =>
       `<article class=book><h3><a href=/books/${id}>${title}</h3></a><p class="price">£${price}</article>`,
   );
-  const next = page * BOOKS_A_PAGE < BOOKS.length ? `<a class=next href="/books?page=${page + 1}">Next</a>` : '';
+  const next = page * BOOKS_A_PAGE < all.length ? `<a class=next href="/books?page=${page + 1}">Next</a>` : '';
   return `<title>Demo shop</title><ul class=menu><li><a href=/books?page=1>Books</a><li>Offers<li>Help</ul>
 <main>${items.join('\n')}</div></main>${next}`;
 }
 
-function detail({ id, title, price, stock }: (typeof BOOKS)[number]): string {
+function detail({ id, title, price, stock }: Book): string {
   return `<meta charset=${id === LEGACY_BOOK ? 'windows-1252' : 'utf-8'}><title>${title}</title><H1>${title}</H1>
 <p class=price><b><i>£${price}</b></i><p class=availability>${stock > 0 ? `In stock (${stock} available)` : 'Sold out'}
 <table><tr><th>UPC<td>demo-${1000 + id}<tr><th>Binding<td>Paperback</table>
 <span class=tag>books</span> <span class=tag>${id % 2 ? 'fiction' : 'essays'}</span>`;
 }
 
-export async function serveDemoShop(): Promise<{ url: string; close(): Promise<void> }> {
-  const server = createServer((request, response) => {
-    const page = Number(/^\/books\?page=(\d+)$/.exec(request.url ?? '')?.[1]);
-    const book = BOOKS.find(({ id }) => request.url === `/books/${id}`);
-    if (page > 0) response.writeHead(200, { 'content-type': 'text/html; charset=utf-8' }).end(listing(page));
-    else if (book)
-      response
-        .writeHead(200, { 'content-type': 'text/html' })
-        .end(detail(book), book.id === LEGACY_BOOK ? 'latin1' : 'utf8');
-    else response.writeHead(404).end();
+function pageAt(path: string, books: Book[]): { type: string; body: Buffer } | undefined {
+  const page = Number(/^\/books\?page=(\d+)$/.exec(path)?.[1]);
+  if (page > 0) return { type: 'text/html; charset=utf-8', body: Buffer.from(listing(books, page)) };
+  const book = books.find(({ id }) => path === `/books/${id}`);
+  return book && { type: 'text/html', body: Buffer.from(detail(book), book.id === LEGACY_BOOK ? 'latin1' : 'utf8') };
+}
+
+/** A POST to /next-day changes its books, so that a second crawl has something to find. */
+export async function serveDemoShop(port = 0): Promise<{ url: string; close(): Promise<void> }> {
+  let books = BOOKS;
+  const server = createServer(({ method, url = '', headers }, response) => {
+    if (method === 'POST' && url === '/next-day') {
+      books = NEXT_DAYS_BOOKS;
+      return response.end('One book is cheaper, and one is gone.\n');
+    }
+    if (url === '/') return response.writeHead(302, { location: '/books?page=1' }).end();
+    const page = pageAt(url, books);
+    if (!page) return response.writeHead(404).end();
+    const etag = `"${createHash('sha256').update(page.body).digest('base64url')}"`;
+    if (headers['if-none-match'] === etag) return response.writeHead(304, { etag }).end();
+    return response.writeHead(200, { 'content-type': page.type, etag }).end(page.body);
   });
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
+  await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     close: () => new Promise((resolve) => server.close(() => resolve()).closeAllConnections()),

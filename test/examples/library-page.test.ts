@@ -6,9 +6,14 @@ import { serveDemoShop } from '../../examples/demo-shop.ts';
 import { startScript } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 
-const blocks = Array.from(readFileSync('docs/library.md', 'utf8').matchAll(/^```ts\n(.*?)^```/gms), ([, code]) => code);
+const PAGES = ['library', 'pages', 'editing'];
 
-test('the examples of docs/library.md compile under --strict', async () => {
+function examplesOf(page: string): string {
+  const blocks = readFileSync(`docs/${page}.md`, 'utf8').matchAll(/^```ts\n(.*?)^```/gms);
+  return Array.from(blocks, ([, code]) => code).join('');
+}
+
+test('the examples of the library compile under --strict', async () => {
   const cwd = scratchFolder();
   const compilerOptions = {
     strict: true,
@@ -20,17 +25,17 @@ test('the examples of docs/library.md compile under --strict', async () => {
     typeRoots: [resolve('node_modules/@types')],
     paths: { xmlcrawl: [resolve('shared/index.ts')] },
   };
-  const files = ['examples.mts', resolve('shared/untyped-packages.d.ts')];
-  writeFileSync(join(cwd, 'examples.mts'), blocks.join(''));
+  const files = [...PAGES.map((page) => `${page}.mts`), resolve('shared/untyped-packages.d.ts')];
+  for (const page of PAGES) writeFileSync(join(cwd, `${page}.mts`), examplesOf(page));
   writeFileSync(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
   expect(await startScript('node_modules/.bin/tsc', [], { cwd }).ended).toMatchObject({ code: 0, stdout: '' });
 });
 
-test('the examples of docs/library.md run, and give what they say', async () => {
+test.each(PAGES)('the examples of docs/%s.md run, and give what they say', async (page) => {
   const shop = await serveDemoShop();
   onTestFinished(shop.close);
   const claim = /^(\S.*(?:\n +\..*)*); \/\/ => (.*)$/gm;
-  const examples = blocks.join('').replaceAll('https://shop.example', shop.url);
+  const examples = examplesOf(page).replaceAll('https://shop.example', shop.url);
   const script = examples
     .replace("'xmlcrawl'", `'${pathToFileURL(resolve('shared/index.ts'))}'`)
     .replace(claim, 'assert.deepEqual($1, $2);');

@@ -61,7 +61,7 @@ test.skipIf(!process.env.CI && !existsSync(CHROMIUM))(
       const ours = await verdictOn(openClient().text(address));
       if (ours !== theirs) differences.push([name, theirs, ours]);
     }
-    const docs = readFileSync(new URL('../../docs/fetching.md', import.meta.url), 'utf8');
+    const docs = readFileSync(new URL('../../docs/faulty-responses.md', import.meta.url), 'utf8');
     const rows = docs.split('\n').map((line) =>
       line
         .split('|')
