@@ -10,6 +10,8 @@ export interface PageWarnings {
   /** Notes a page, also one that has no warnings. */
   add(page: string, warnings: string[]): void;
   readonly pages: number;
+  /** Whether there is anything to sum up. */
+  readonly hasAny: boolean;
 }
 
 interface Example {
@@ -74,6 +76,9 @@ function pageWarnings({ verbose }: WarningOptions): PageWarnings & { sumUp(): vo
     },
     get pages() {
       return pages;
+    },
+    get hasAny() {
+      return kinds.size > 0;
     },
     sumUp() {
       const commonestFirst = [...kinds].sort(([, a], [, b]) => b.count - a.count);

@@ -26,7 +26,8 @@ export async function run(rulesPath: string, sources: string[], options: Options
       warn(`Files in ${options.files}: ${await fetchFiles(rules, records, options.files)}.`);
     }
     await writeOutput(formatRecords(records, format, rules), options.output);
-    if (warnings.pages > 1) warn(`Pages read: ${warnings.pages}; records: ${records.length}.`);
+    if (warnings.pages > 1 && (warnings.hasAny || dropped > 0))
+      warn(`Pages read: ${warnings.pages}; records: ${records.length}.`);
     if (dropped > 0) warn(`Items dropped for lack of a required field: ${dropped}.`);
     return 0;
   });
