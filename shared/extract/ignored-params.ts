@@ -1,4 +1,5 @@
 import { unescape as percentDecode } from 'node:querystring';
+import { cached } from '../query/cached.ts';
 import type { Rules } from '../rules/model.ts';
 
 const TRACKING = `utm_* mtm_* pk_campaign pk_kwd pk_source pk_medium pk_content hsa_* gclid gclsrc dclid gbraid wbraid
@@ -7,6 +8,8 @@ const TRACKING = `utm_* mtm_* pk_campaign pk_kwd pk_source pk_medium pk_content 
 const SESSIONS = 'jsessionid phpsessid aspsessionid* cfid cftoken oscsid zenid cgisessid';
 /** Sites also number their stores and talks by these names, so the value has to look like a session's token. */
 const SESSION_TOKEN = '(?:sid|sessid|session_?id)=[a-z0-9]{26,}$';
+
+const patternOf = cached((source) => new RegExp(source, 'i'));
 
 /**
  * A pattern for each `name=value` that does not make an address a new page. A crawl stores it, so that its pages keep
@@ -26,7 +29,7 @@ export function ignoredParamsOf({ ignoreParams = [] }: Pick<Rules, 'ignoreParams
 export function bareAddress(address: string, ignoredParams: string | undefined): string {
   if (ignoredParams === undefined || !/[?;]/.test(address)) return address;
   const url = new URL(address);
-  const pattern = new RegExp(ignoredParams, 'i');
+  const pattern = patternOf(ignoredParams);
   const isIgnored = (pair: string): boolean => pattern.test(percentDecode(pair));
   const withoutIgnored = (text: string): string =>
     text.replace(/;([^;/]*)/g, (found, pair) => (isIgnored(pair) ? '' : found));

@@ -61,6 +61,7 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
     readAside: readers.readAside,
     readSecret: secretFromEnvironment,
     tickSeconds: TICK_SECONDS,
+    stopFlagMilliseconds: TICK_SECONDS * 1000,
   };
 
   const running = new Set<Promise<void>>();

@@ -1,7 +1,6 @@
 import type { RetryProgress } from '../../crawl/control/retry.ts';
-import { newId } from '../../crawl/control/start.ts';
 import type { StoreContext } from '../../crawl/store/context.ts';
-import { jobKey } from '../../crawl/store/keys.ts';
+import { jobKey, newId } from '../../crawl/store/keys.ts';
 import type { Boxed } from '../../crawl/store/layout.ts';
 import { change } from '../../crawl/store/storage.ts';
 import type { StoredRules } from '../../crawl/store/stored-rules.ts';

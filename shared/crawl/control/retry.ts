@@ -1,10 +1,11 @@
-import { waitingItem } from '../frontier/admit.ts';
 import { refuseIfAllStopped, requireCrawl } from '../store/crawl-state.ts';
 import { CrawlRefusedError } from '../store/errors.ts';
 import { keyOf } from '../store/keys.ts';
 import type { PageState, ReadingSummary } from '../store/layout.ts';
 import { firstOfPart } from '../store/shards.ts';
 import { change, unbox } from '../store/storage.ts';
+import { rulesOf } from '../store/stored-rules.ts';
+import { waitingItem } from '../store/visits.ts';
 import type { ControlContext } from './context.ts';
 import { beginRun, isAbandoned } from './control.ts';
 
@@ -34,6 +35,7 @@ export async function retrySome(
   progress: RetryProgress = { pages: 0, visits: 0 },
 ): Promise<RetryProgress> {
   const { table } = context;
+  const rules = await rulesOf(context, id);
   let { pages, visits } = progress;
   const readings = await firstOfPart<ReadingSummary>(table, id, 'readings', {
     after: progress.after,
@@ -44,7 +46,7 @@ export async function retrySome(
   } of readings) {
     if (!failedVisit) continue;
     const visit = { ...(await unbox(context, failedVisit)), isRetry: true };
-    await table.putMany([await waitingItem(context, id, visit)]);
+    await table.putMany([await waitingItem(context, id, rules, { visit })]);
     let isOpened = false;
     await change<PageState>(table, keyOf(id, 'pages', pageId), (page) => {
       isOpened = page?.state === 'failed';

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { ignoredParamsOf } from '../../extract/ignored-params.ts';
 import { isoDateAt } from '../../query/days.ts';
 import type { Rules } from '../../rules/model.ts';
@@ -9,7 +8,7 @@ import { PAGES_A_WORKER_SECOND } from '../frontier/shares.ts';
 import { type CrawlStatus, crawlStatus, crawlsNamed, lastGoodCrawl } from '../results/status.ts';
 import { findCrawl, refuseIfAllStopped, requireCrawl } from '../store/crawl-state.ts';
 import { AccessError, CrawlRefusedError } from '../store/errors.ts';
-import { crawlKey, digest, startKey, withShards } from '../store/keys.ts';
+import { crawlKey, digest, newId, startKey, withShards } from '../store/keys.ts';
 import { type Crawl, FORMAT } from '../store/layout.ts';
 import { NEW_SHARD, queueTicks } from '../store/shards.ts';
 import { change } from '../store/storage.ts';
@@ -116,11 +115,6 @@ function shardsFor({ fetchConcurrency = 0 }: ControlContext, { hosts, rate, limi
 
 export function deadlineOf({ now }: ControlContext, { limits }: Rules): number {
   return now() + limits.minutes * 60_000;
-}
-
-/** Ids sort by time. */
-export function newId(time: number): string {
-  return `${new Date(time).toISOString().replace(/[-:Z]/g, '').replace(/[T.]/g, '-')}-${randomBytes(2).toString('hex')}`;
 }
 
 async function idFor({ table }: ControlContext, rules: Rules, idempotencyKey: string, id: string): Promise<string> {

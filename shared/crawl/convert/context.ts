@@ -9,6 +9,8 @@ export interface ConvertContext extends FinishContext {
   deployedRules?: Map<string, Rules>;
   /** Whether a page's XML is left to be made when it is asked for. */
   xmlOnDemand?: boolean;
+  /** Where pages come one by one, how long a look at the stop flags is believed. */
+  stopFlagMilliseconds?: number;
   /** Where there are cores to spare. */
   readAside?: ReadAside;
   /** Where pages share a worker's memory, it resolves once this one may take much of it. */

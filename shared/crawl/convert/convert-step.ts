@@ -1,13 +1,13 @@
 import { LimitError } from '../../markup/limits.ts';
 import type { Rules } from '../../rules/model.ts';
 import { amendLease, LEASE_MILLISECONDS, leasesOf, requestsFor } from '../frontier/leases.ts';
-import { type CrawlState, findCrawl } from '../store/crawl-state.ts';
+import { type CrawlState, findCrawl, findCrawlLately } from '../store/crawl-state.ts';
 import { crawlKey, detailsOf, keyOf, rawBlob, xmlBlob } from '../store/keys.ts';
 import type { Crawl, Lease, PageState, Visit } from '../store/layout.ts';
 import type { Item, Table } from '../store/ports.ts';
 import { queueTicks } from '../store/shards.ts';
 import { unbox, update } from '../store/storage.ts';
-import { hasContent } from '../store/stored-pages.ts';
+import { hasContent, queueRead } from '../store/stored-pages.ts';
 import { rulesOf } from '../store/stored-rules.ts';
 import { workerCache } from '../store/worker-cache.ts';
 import type { ConvertContext } from './context.ts';
@@ -31,7 +31,7 @@ export async function convertStep(
   pageId: string,
   isAlone: boolean,
 ): Promise<void> {
-  const { table, queues } = context;
+  const { table } = context;
   const [state, page] = await Promise.all([
     findCrawlOnce(context, crawlId),
     table.get<PageState>(keyOf(crawlId, 'pages', pageId)),
@@ -41,7 +41,7 @@ export async function convertStep(
   if (leases.length === 0) return;
   const serve = (): Promise<boolean> => servePage(context, state.crawl.value, page, leases);
   const suspect = leases.find(({ value }) => value.isSuspect);
-  if (suspect && !isAlone) return queues.send('read', [{ type: 'read', crawlId, pageId }]);
+  if (suspect && !isAlone) return queueRead(context, crawlId, pageId);
   if (!(await (suspect ? withTrace(table, suspect, serve) : serve()))) return;
   await table.deleteMany(leases);
   if (leases.some(({ value }) => value.callsTick)) await callTick(context, crawlId);
@@ -85,7 +85,7 @@ async function servePage(
     const { records, admitted, stoppedAt } = await serveVisit(service, limit);
     if (stoppedAt !== undefined) {
       await amendLease(context.table, lease, { recordsStored: stoppedAt, until: context.now() + LEASE_MILLISECONDS });
-      await context.queues.send('read', [{ type: 'read', crawlId, pageId }]);
+      await queueRead(context, crawlId, pageId);
       return false;
     }
     total.records += records;
@@ -104,6 +104,8 @@ function isFirstReading(leases: Item<Lease>[]): boolean {
 
 /** The pages of a batch start together, and one billed read of the stop flags serves them all. */
 function findCrawlOnce(context: ConvertContext, crawlId: string): Promise<CrawlState | undefined> {
+  const { stopFlagMilliseconds: milliseconds } = context;
+  if (milliseconds) return findCrawlLately(context, crawlId, { leastRun: 0, milliseconds });
   const reads = readsUnderWay(context);
   const read = reads.get(crawlId) ?? findCrawl(context, crawlId).finally(() => reads.delete(crawlId));
   reads.set(crawlId, read);
@@ -149,14 +151,15 @@ function onlyPlainVisit([{ value: lease }, ...others]: Item<Lease>[], rules: Rul
 
 /** The page is still being stored; or its worker died before that, or it has expired, and it is fetched again. */
 async function recoverMissing(
-  { table, queues, now }: ConvertContext,
+  context: ConvertContext,
   crawl: Crawl,
   page: Item<PageState>,
   leases: Item<Lease>[],
 ): Promise<undefined> {
+  const { table, queues, now } = context;
   const { claim } = page.value;
   if (claim?.run === crawl.run && claim.until > now())
-    await queues.send('read', [{ type: 'read', crawlId: crawl.id, pageId: page.sort }], LOOK_AGAIN_SECONDS);
+    await queueRead(context, crawl.id, page.sort, LOOK_AGAIN_SECONDS);
   else if (await update(table, page, { state: 'open', reason: undefined, isUnreadable: undefined, isLost: undefined }))
     await queues.send('fetch', requestsFor(crawl, [leases[0].value]));
   return undefined;

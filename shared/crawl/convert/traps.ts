@@ -1,8 +1,10 @@
 import { bareAddress } from '../../extract/ignored-params.ts';
 import { TRAP_REASON, trapsAmong } from '../../extract/link-traps.ts';
-import { VISITS_A_SLICE, visitIdOf } from '../frontier/admit.ts';
+import { VISITS_A_SLICE } from '../frontier/admit.ts';
 import { detailsOf, keyOf, pageIdOf } from '../store/keys.ts';
-import type { PageState, Visit } from '../store/layout.ts';
+import type { Visit } from '../store/layout.ts';
+import { skipPage } from '../store/stored-pages.ts';
+import { visitIdOf } from '../store/visits.ts';
 import type { Service } from './service.ts';
 
 /** Ends the pages of a page's traps as skipped. It comes before they are admitted, so that none is ever requested. */
@@ -19,24 +21,13 @@ export async function skipTraps(
   const named = [...rules.starts.filter(({ range }) => !range), ...links.filter(({ purpose }) => purpose.item)];
   for (const { url } of named) traps.delete(bare(url));
 
-  const { table, now } = context;
   const trapped = links.filter((_, index) => traps.has(addresses[index])).slice(0, VISITS_A_SLICE);
   // What was admitted before has come by a sound way, such as a sitemap, or is skipped already.
-  const seen = await table.getMany(trapped.map((link) => keyOf(page.crawlId, 'seen', visitIdOf(link, rules))));
-  const skip = (link: Visit): Promise<boolean> => {
-    const { url } = link;
-    const value: PageState = {
-      url,
-      from: page.pageId,
-      state: 'skipped',
-      reason: TRAP_REASON,
-      attempts: 0,
-      endedAt: now(),
-    };
-    return table.putIf(
-      { ...keyOf(page.crawlId, 'pages', pageIdOf(url, rules, detailsOf(link, rules))), value, version: 1 },
-      undefined,
-    );
+  const seen = await context.table.getMany(trapped.map((link) => keyOf(page.crawlId, 'seen', visitIdOf(link, rules))));
+  const skip = (link: Visit): Promise<void> => {
+    const details = detailsOf(link, rules);
+    const skipped = { url: link.url, method: details?.method, from: page.pageId, reason: TRAP_REASON };
+    return skipPage(context, page.crawlId, pageIdOf(link.url, rules, details), skipped);
   };
   await Promise.all(trapped.filter((_, index) => !seen[index]).map(skip));
 }

@@ -2,7 +2,7 @@ import { acceptCookies, type Cookies, cookieSite, withCookies } from '../../http
 import { keyOf } from '../store/keys.ts';
 import type { Boxed } from '../store/layout.ts';
 import type { Ports } from '../store/ports.ts';
-import { box, unbox } from '../store/storage.ts';
+import { box, replace, unbox } from '../store/storage.ts';
 import type { Policy } from './policy.ts';
 import { withHeaders } from './policy.ts';
 
@@ -30,6 +30,6 @@ export async function keepCookies(ports: Ports, crawlId: string, url: string, se
     // Most sites set the same cookie again with every page, which is not worth a write.
     if (JSON.stringify(after) === JSON.stringify(before)) return;
     const value = await box(ports, crawlId, after);
-    if (await ports.table.putIf({ ...key, value, version: (item?.version ?? 0) + 1 }, item?.version)) return;
+    if (await replace(ports.table, key, item, value)) return;
   }
 }

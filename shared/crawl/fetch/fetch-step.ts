@@ -10,8 +10,8 @@ import type { HostState } from '../store/hosts.ts';
 import { keyOf, rawBlob } from '../store/keys.ts';
 import type { PageState } from '../store/layout.ts';
 import type { PageRequest } from '../store/ports.ts';
-import { unbox } from '../store/storage.ts';
-import { pageIdInCrawl } from '../store/stored-pages.ts';
+import { replace, unbox } from '../store/storage.ts';
+import { pageIdInCrawl, queueRead } from '../store/stored-pages.ts';
 import { rulesOf } from '../store/stored-rules.ts';
 import type { FetchContext } from './context.ts';
 import { obtainPage } from './obtain-page.ts';
@@ -47,7 +47,7 @@ export async function fetchStep(context: FetchContext, message: PageRequest): Pr
   const crawl = state.crawl.value;
   const url = item?.value.url ?? message.url;
   if (!url || (message.run ?? crawl.run) < crawl.run) return;
-  if (item && item.value.state !== 'open') return queues.send('read', [{ type: 'read', crawlId, pageId }]);
+  if (item && item.value.state !== 'open') return queueRead(context, crawlId, pageId);
 
   const page: PageState = item?.value ?? {
     url,
@@ -79,8 +79,7 @@ export async function fetchStep(context: FetchContext, message: PageRequest): Pr
     stagger: message.stagger,
   });
 
-  const settle: Step['settle'] = (changes) =>
-    table.putIf({ ...key, value: { ...page, ...changes }, version: (item?.version ?? 0) + 1 }, item?.version);
+  const settle: Step['settle'] = async (changes) => Boolean(await replace(table, key, item, { ...page, ...changes }));
   await actOn({ context, message, page, request, details, run: crawl.run, settle }, outcome);
 }
 
@@ -108,7 +107,7 @@ async function actOn(step: Step, outcome: Outcome): Promise<void> {
 
 /** Storing the raw page is what calls the convert step, so it comes last. */
 async function store(step: Step, { url, bytes, ...head }: FetchedPage, isUnchanged?: boolean): Promise<void> {
-  const { table, blobs, queues, now } = step.context;
+  const { table, blobs, now } = step.context;
   const { crawlId, pageId, details, isUrgent } = step.message;
   const finalUrl = url === step.page.url ? undefined : url;
   const method = details && (step.request.method ?? 'GET');
@@ -120,7 +119,7 @@ async function store(step: Step, { url, bytes, ...head }: FetchedPage, isUnchang
   if (!(await step.settle({ ...head, method, finalUrl, isUnchanged, isUrgent, claim, state: 'done', endedAt: now() })))
     return;
   await blobs.put(rawBlob(crawlId, pageId), bytes);
-  if (isUrgent) await queues.send('read', [{ type: 'read', crawlId, pageId }]);
+  if (isUrgent) await queueRead(step.context, crawlId, pageId);
 }
 
 function isOnlyRendered({ render, method, headers }: RequestDetails): boolean {
@@ -129,12 +128,12 @@ function isOnlyRendered({ render, method, headers }: RequestDetails): boolean {
 
 /** Its bytes are stored already, and there is nothing to convert. */
 async function noteFile(step: Step, { page, file, isUnchanged }: Extract<Outcome, { kind: 'page' }>): Promise<void> {
-  const { queues, now } = step.context;
+  const { now } = step.context;
   const { crawlId, pageId } = step.message;
   const { url, contentType, etag, lastModified } = page;
   const head = { finalUrl: url === step.page.url ? undefined : url, contentType, etag, lastModified };
   if (await step.settle({ ...head, file, isUnchanged, state: 'done', endedAt: now() }))
-    await queues.send('read', [{ type: 'read', crawlId, pageId }]);
+    await queueRead(step.context, crawlId, pageId);
 }
 
 function follow(step: Step, target: string, status?: number): Promise<void> {
@@ -153,5 +152,5 @@ async function end({ context, message, settle }: Step, fault: FetchError, isLost
   const { crawlId, pageId } = message;
   const state = fault.next === 'skip' ? 'skipped' : 'failed';
   if (await settle({ state, reason: fault.message.slice(0, LONGEST_REASON), isLost, endedAt: context.now() }))
-    await context.queues.send('read', [{ type: 'read', crawlId, pageId }]);
+    await queueRead(context, crawlId, pageId);
 }

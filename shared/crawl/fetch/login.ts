@@ -4,7 +4,7 @@ import type { LoginRule } from '../../rules/model.ts';
 import { reachOf } from '../frontier/context.ts';
 import type { Item } from '../store/ports.ts';
 import { refusalIn, type Session, sessionKey } from '../store/session.ts';
-import { update } from '../store/storage.ts';
+import { replace, update } from '../store/storage.ts';
 import { takeStep } from './login-steps.ts';
 import type { Attempt, Next, Outcome, Policy } from './policy.ts';
 import { fetchInSession } from './session.ts';
@@ -41,8 +41,7 @@ async function claimStep({ context, crawl }: Attempt, item?: Item<Session>): Pro
     turn: turn + 1,
     stage: { name: 'claimed', run: crawl.run, until },
   };
-  const claim = { ...sessionKey(crawl.id), value, version: (item?.version ?? 0) + 1 };
-  return (await context.table.putIf(claim, item?.version)) ? claim : undefined;
+  return replace(context.table, sessionKey(crawl.id), item, value);
 }
 
 async function advance(

@@ -1,30 +1,17 @@
 import type { Purpose } from '../../extract/reading.ts';
 import type { Rules } from '../../rules/model.ts';
-import {
-  detailsOf,
-  digest,
-  fileIdOf,
-  frontierKey,
-  hostIn,
-  keyOf,
-  pageIdIn,
-  pageIdOf,
-  partitionOf,
-  shardOfHost,
-} from '../store/keys.ts';
-import type { Intake, Visit, Waiting } from '../store/layout.ts';
+import { digest, hostIn, keyOf, pageIdIn, pageIdOf, partitionOf, shardOfHost } from '../store/keys.ts';
+import type { Intake, Visit } from '../store/layout.ts';
 import { seenDepth } from '../store/older-formats.ts';
-import type { Item, Ports } from '../store/ports.ts';
-import { box, boxAsBlob } from '../store/storage.ts';
-import { rulesOf } from '../store/stored-rules.ts';
+import type { Ports } from '../store/ports.ts';
+import { boxAsBlob } from '../store/storage.ts';
+import { sortableDepth, visitIdOf, waitingItem } from '../store/visits.ts';
 import { workerCache } from '../store/worker-cache.ts';
 import { groupBy } from './group-by.ts';
 
 /** Most links on a page are known already. Remembering at what depth saves a billed read, and two hashes. */
 const admittedLinks = workerCache<number>(100_000);
 const LONGEST_REMEMBERED = 400;
-/** Larger ones go to a blob, as they travel in every message for their page. */
-const MOST_DETAILS_BYTES = 2000;
 /** The most that one step admits. */
 export const VISITS_A_SLICE = 500;
 /** With more links than this too deep, the limit on depth is taken to have cut the crawl, without a check. */
@@ -50,14 +37,10 @@ export async function admit(
 ): Promise<Admission> {
   const remembered = admittedLinks(ports);
   const bySpelling = unremembered(remembered, crawlId, visits);
+  if (bySpelling.size === 0) return { pages: 0, tooDeep: [] };
   const unknown = [...bySpelling.values()];
-  const admission = await (unknown.length > VISITS_A_SLICE ? admitLater : admitNow)(
-    ports,
-    crawlId,
-    rules,
-    unknown,
-    from,
-  );
+  const admitUnknown = unknown.length > VISITS_A_SLICE ? admitLater : admitNow;
+  const admission = await admitUnknown(ports, crawlId, rules, unknown, from);
   for (const [spelling, { depth, place }] of bySpelling) {
     if (depth <= rules.limits.depth && !place && spelling.length < LONGEST_REMEMBERED) remembered.set(spelling, depth);
   }
@@ -100,8 +83,8 @@ function inFrontierOrder(visits: Visit[], rules: Rules): Visit[] {
 }
 
 /** Among the pages of a host, the shallowest are released first, and then those with the lowest ids. */
-function rankOf({ depth, url }: Visit, rules: Rules): string {
-  return `${String(depth).padStart(9, '0')} ${pageIdOf(url, rules)}`;
+function rankOf(visit: Visit, rules: Rules): string {
+  return `${sortableDepth(visit)} ${pageIdOf(visit.url, rules)}`;
 }
 
 function slicesOf(visits: Visit[]): Visit[][] {
@@ -130,7 +113,8 @@ export async function admitNow(
   const admitted = news.filter(({ visit }) => isWithinLimit(visit));
 
   // In this order a crash can repeat a visit, which is harmless, but never lose one.
-  await table.putMany(await Promise.all(admitted.map(({ visit }) => waitingItem(ports, crawlId, visit, from))));
+  const waiting = admitted.map(({ id, visit }) => waitingItem(ports, crawlId, rules, { id, visit, from }));
+  await table.putMany(await Promise.all(waiting));
   await table.putMany(
     admitted.map(({ id, visit }) => ({ ...keyOf(crawlId, 'seen', id), value: visit.depth, version: 1 })),
   );
@@ -156,35 +140,4 @@ function unremembered(remembered: Map<string, number>, crawlId: string, visits: 
     if (!isRemembered && !bySpelling.has(spelling)) bySpelling.set(spelling, visit);
   }
   return bySpelling;
-}
-
-export async function waitingItem(ports: Ports, crawlId: string, visit: Visit, from?: string): Promise<Item<Waiting>> {
-  const rules = await rulesOf(ports, crawlId);
-  const id = visitIdOf(visit, rules);
-  const host = hostIn(visit.url);
-  const sort = `${host} ${String(visit.depth).padStart(9, '0')} ${id}`;
-  const isCircular = visit.rounds === undefined ? undefined : true;
-  const whole = detailsOf(visit, rules);
-  const details = whole && {
-    ...(await box(ports, crawlId, whole, MOST_DETAILS_BYTES)),
-    method: whole.method,
-  };
-  const value = { id, url: visit.url, details, from, isCircular, visit: await box(ports, crawlId, visit) };
-  return { ...frontierKey(crawlId, 'waiting', host, sort), value, version: 1 };
-}
-
-export function hostOf({ sort }: Item<Waiting>): string {
-  return sort.slice(0, sort.indexOf(' '));
-}
-
-/** A visit that a shorter way has reached meanwhile gets a lease of its own, so that neither takes the other's place. */
-export function leaseIdOf({ sort, value }: Item<Waiting>): string {
-  return `${value.id}-${Number(sort.split(' ')[1])}`;
-}
-
-/** It starts with the page's id, so that one query finds all the visits of a page. */
-export function visitIdOf(visit: Visit, rules: Rules): string {
-  const { url, purpose, range, place } = visit;
-  if (purpose.isFile) return `${fileIdOf(pageIdOf(url, rules))}-file`;
-  return `${pageIdOf(url, rules, detailsOf(visit, rules))}-${digest([purpose.as, purpose.with, purpose.isSitemap ?? false, range, place])}`;
 }

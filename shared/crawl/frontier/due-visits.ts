@@ -3,7 +3,7 @@ import { keyOf, pageIdIn } from '../store/keys.ts';
 import type { Lease, PageState, Waiting } from '../store/layout.ts';
 import type { Item } from '../store/ports.ts';
 import { isLoginRefused } from '../store/session.ts';
-import { hostOf, leaseIdOf } from './admit.ts';
+import { hostOf, leaseIdOf } from '../store/visits.ts';
 import type { Turn } from './context.ts';
 import { isPastLimits, ownPartition } from './context.ts';
 import { groupBy } from './group-by.ts';

@@ -4,15 +4,18 @@ import { frontierKey, keyOf, pageIdIn, partitionOf } from '../store/keys.ts';
 import type { PageState, Waiting } from '../store/layout.ts';
 import type { Item, PageRequest } from '../store/ports.ts';
 import { change, unbox } from '../store/storage.ts';
-import { hostOf, VISITS_A_SLICE, waitingItem } from './admit.ts';
+import { rulesOf } from '../store/stored-rules.ts';
+import { hostOf, waitingItem } from '../store/visits.ts';
+import { VISITS_A_SLICE } from './admit.ts';
 import { leasesOf } from './leases.ts';
 
 // A page that has used up its attempts is put off until nothing else is left, and then has one more.
 
 export async function putOff(context: StoreContext, { crawlId, pageId }: PageRequest, url: string): Promise<void> {
   const leases = await leasesOf(context, crawlId, pageId, url);
+  const rules = await rulesOf(context, crawlId);
   const items = leases.map(async ({ value: { visit, from } }) =>
-    waitingItem(context, crawlId, await unbox(context, visit), from),
+    waitingItem(context, crawlId, rules, { visit: await unbox(context, visit), from }),
   );
   await context.table.putMany(movedTo(crawlId, 'put-off', await Promise.all(items)));
   await context.table.deleteMany(leases);

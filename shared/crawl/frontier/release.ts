@@ -1,10 +1,10 @@
-import { grantsKey, keyOf, pageIdIn, shardCountOf, shardsOf } from '../store/keys.ts';
-import type { CrawlLimit, Lease, PageState, Shard } from '../store/layout.ts';
+import { grantsKey, pageIdIn, shardCountOf, shardsOf } from '../store/keys.ts';
+import type { CrawlLimit, Lease, Shard } from '../store/layout.ts';
 import { LIMIT_REASON } from '../store/layout.ts';
 import type { Item } from '../store/ports.ts';
 import { change, update } from '../store/storage.ts';
-import { hasContent } from '../store/stored-pages.ts';
-import { hostOf, leaseIdOf } from './admit.ts';
+import { hasContent, skipPage } from '../store/stored-pages.ts';
+import { hostOf, leaseIdOf } from '../store/visits.ts';
 import type { Turn } from './context.ts';
 import { ownPartition } from './context.ts';
 import type { Due, DueVisit } from './due-visits.ts';
@@ -138,16 +138,7 @@ async function skipPages({ context, crawl }: Turn, due: DueVisit[], limits: Page
   const writes = Array.from(skipped, ([pageId, [{ item }]]) => {
     const { url, details, from } = item.value;
     const reason = LIMIT_REASON + limits.get(pageId);
-    const value: PageState = {
-      url,
-      method: details?.method,
-      from,
-      state: 'skipped',
-      reason,
-      attempts: 0,
-      endedAt: context.now(),
-    };
-    return context.table.putIf({ ...keyOf(crawl.id, 'pages', pageId), value, version: 1 }, undefined);
+    return skipPage(context, crawl.id, pageId, { url, method: details?.method, from, reason });
   });
   await Promise.all(writes);
 }

@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import { bareAddress } from '../../extract/ignored-params.ts';
 import { routeIn } from '../../extract/routes.ts';
 import type { RenderRule, RequestDetails, Rules } from '../../rules/model.ts';
@@ -30,6 +30,11 @@ export type FrontierPart = 'shard' | 'intake' | 'waiting' | 'put-off' | 'leases'
 
 /** The keys of these start with a hash, and each shard has one stretch of them, so that the shards are in order. */
 export const HASHED_PARTS: Part[] = ['pages', 'seen', 'readings', 'redirects'];
+
+/** Ids sort by time. */
+export function newId(time: number): string {
+  return `${new Date(time).toISOString().replace(/[-:Z]/g, '').replace(/[T.]/g, '-')}-${randomBytes(2).toString('hex')}`;
+}
 
 /** A crawl with more than one shard has their number in its id, so that any of its keys can be made without a read. */
 export const withShards = (crawlId: string, shards: number): string => (shards > 1 ? `${crawlId}-x${shards}` : crawlId);

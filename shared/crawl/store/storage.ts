@@ -46,18 +46,31 @@ export async function* scan<Value>(
 
 export async function readAll<Value>(table: Table, partition: string, prefix?: string): Promise<Item<Value>[]> {
   const items: Item<Value>[] = [];
-  for await (const item of scan<Value>(table, partition, { prefix })) items.push(item);
-  return items;
+  for (;;) {
+    const batch = await table.query<Value>(partition, { prefix, after: items.at(-1)?.sort, limit: ITEMS_A_QUERY });
+    items.push(...batch);
+    if (batch.length < ITEMS_A_QUERY) return items;
+  }
 }
 
-/** Changes an item unless someone else has since it was read. Returns the new item if it did. */
-export async function update<Value>(
+/** Writes a value in place of the item that was read, or of none, unless someone else has since. Returns the new item if it did. */
+export async function replace<Value>(
+  table: Table,
+  key: Key,
+  read: Item | undefined,
+  value: Value,
+): Promise<Item<Value> | undefined> {
+  const item = { partition: key.partition, sort: key.sort, value, version: (read?.version ?? 0) + 1 };
+  return (await table.putIf(item, read?.version)) ? item : undefined;
+}
+
+/** As `replace`, for some of an item's fields. */
+export function update<Value>(
   table: Table,
   item: Item<Value>,
   changes: Partial<Value>,
 ): Promise<Item<Value> | undefined> {
-  const changed = { ...item, value: { ...item.value, ...changes }, version: item.version + 1 };
-  return (await table.putIf(changed, item.version)) ? changed : undefined;
+  return replace(table, item, item, { ...item.value, ...changes });
 }
 
 /** Applies `changed` to an item's latest value, again if another writer came between. Returns the value that stands. */
@@ -70,6 +83,6 @@ export async function change<Value>(
     const item = await table.get<Value>(key);
     const value = changed(item?.value);
     if (value === undefined) return item?.value;
-    if (await table.putIf({ ...key, value, version: (item?.version ?? 0) + 1 }, item?.version)) return value;
+    if (await replace(table, key, item, value)) return value;
   }
 }

@@ -1,5 +1,6 @@
 import type { FetchedPage } from '../../http/answer.ts';
 import type { RenderRule, RequestDetails } from '../../rules/model.ts';
+import type { StoreContext } from './context.ts';
 import { keyOf, pageIdOf, rawBlob, rulesBlob, withRender } from './keys.ts';
 import type { PageState } from './layout.ts';
 import type { Item, Ports } from './ports.ts';
@@ -7,6 +8,22 @@ import { rulesOf } from './stored-rules.ts';
 
 export function hasContent(page: PageState | undefined): boolean {
   return (page?.state === 'done' && !page.file) || page?.isUnreadable === true;
+}
+
+/** Ends a page that has not been asked for, unless it has an item already. */
+export async function skipPage(
+  { table, now }: StoreContext,
+  crawlId: string,
+  pageId: string,
+  page: Pick<PageState, 'url' | 'method' | 'from' | 'reason'>,
+): Promise<void> {
+  const value: PageState = { ...page, state: 'skipped', attempts: 0, endedAt: now() };
+  await table.putIf({ ...keyOf(crawlId, 'pages', pageId), value, version: 1 }, undefined);
+}
+
+/** Has the convert step take a page at once, and alone. */
+export function queueRead({ queues }: Ports, crawlId: string, pageId: string, delaySeconds?: number): Promise<void> {
+  return queues.send('read', [{ type: 'read', crawlId, pageId }], delaySeconds);
 }
 
 /** Each crawl keeps the ids that it began with. */

@@ -1,0 +1,47 @@
+import type { Rules } from '../../rules/model.ts';
+import { detailsOf, digest, fileIdOf, frontierKey, hostIn, pageIdOf } from './keys.ts';
+import type { Visit, Waiting } from './layout.ts';
+import type { Item, Ports } from './ports.ts';
+import { box } from './storage.ts';
+
+// How a visit is named, and how it lies in the frontier.
+
+/** Larger ones go to a blob, as they travel in every message for their page. */
+const MOST_DETAILS_BYTES = 2000;
+
+/** It starts with the page's id, so that one query finds all the visits of a page. */
+export function visitIdOf(visit: Visit, rules: Rules): string {
+  const { url, purpose, range, place } = visit;
+  if (purpose.isFile) return `${fileIdOf(pageIdOf(url, rules))}-file`;
+  const reason = digest([purpose.as, purpose.with, purpose.isSitemap ?? false, range, place]);
+  return `${pageIdOf(url, rules, detailsOf(visit, rules))}-${reason}`;
+}
+
+export function sortableDepth({ depth }: Visit): string {
+  return String(depth).padStart(9, '0');
+}
+
+/** `from` is the page that led to the visit. */
+export async function waitingItem(
+  ports: Ports,
+  crawlId: string,
+  rules: Rules,
+  { visit, id = visitIdOf(visit, rules), from }: { visit: Visit; id?: string; from?: string },
+): Promise<Item<Waiting>> {
+  const host = hostIn(visit.url);
+  const sort = `${host} ${sortableDepth(visit)} ${id}`;
+  const isCircular = visit.rounds === undefined ? undefined : true;
+  const whole = detailsOf(visit, rules);
+  const details = whole && { ...(await box(ports, crawlId, whole, MOST_DETAILS_BYTES)), method: whole.method };
+  const value = { id, url: visit.url, details, from, isCircular, visit: await box(ports, crawlId, visit) };
+  return { ...frontierKey(crawlId, 'waiting', host, sort), value, version: 1 };
+}
+
+export function hostOf({ sort }: Item<Waiting>): string {
+  return sort.slice(0, sort.indexOf(' '));
+}
+
+/** A visit that a shorter way has reached meanwhile gets a lease of its own, so that neither takes the other's place. */
+export function leaseIdOf({ sort, value }: Item<Waiting>): string {
+  return `${value.id}-${Number(sort.split(' ')[1])}`;
+}
