@@ -156,7 +156,12 @@ export class RulesCompiler {
     const split = typeof items === 'object' ? items.split : undefined;
     if (split !== undefined && itemSources?.some(({ kind }) => kind !== 'selector' && kind !== 'compute'))
       this.#fail([...path, 'items', 'split'], 'cuts elements only; select them with css or xpath');
-    const checks = { fail: this.#fail.bind(this), checkSelector: this.#elements.bind(this) };
+    const checks = {
+      fail: this.#fail.bind(this),
+      checkSelector: this.#elements.bind(this),
+      params: this.#definition.params ?? {},
+      isStored: this.#isStored,
+    };
     const type: PageType = {
       render: compileRender(render, [...path, 'render'], checks),
       items: itemSources,

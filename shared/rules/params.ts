@@ -2,13 +2,13 @@ import { recompile } from './load.ts';
 import type { Fields, Json, Rules } from './model.ts';
 import { RuleError } from './rule-error.ts';
 
-/** The rules are compiled again, as a param can decide a start's host or its days. */
+/** The rules are compiled again, as a param can decide a start's host, its days or an action's text. */
 export function withParams(rules: Rules, given: Fields): Rules {
   if (Object.keys(given).length === 0) return rules;
   const chosen = Object.fromEntries(Object.entries(given).map(([name, value]) => [name, typed(rules, name, value)]));
-  const { stored, starts, hosts, requests, login, params } = recompile(rules, { ...rules.params, ...chosen });
+  const { stored, starts, hosts, requests, login, pages, params } = recompile(rules, { ...rules.params, ...chosen });
   const chosenParams = [...new Set([...(rules.chosenParams ?? []), ...Object.keys(chosen)])];
-  return { ...rules, stored, starts, hosts, requests, login, params, chosenParams };
+  return { ...rules, stored, starts, hosts, requests, login, pages, params, chosenParams };
 }
 
 /** A re-extraction has to ask for the pages that its source asked for, unless it is told otherwise. */

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import type { RenderAction, RenderRule, Rules } from './model.ts';
+import type { Fields, Json, RenderAction, RenderRule, Rules } from './model.ts';
+import { fillText, ifFilled, placeholdersIn } from './placeholders.ts';
 import type { Fail } from './requests.ts';
 import type { Path } from './rule-error.ts';
 
@@ -30,6 +31,9 @@ export type RenderDefinition = z.infer<typeof renderSchema>;
 type ActionDefinition = z.infer<typeof action>;
 
 interface Checks {
+  params: Fields;
+  /** An earlier release took any text as it stood, and its crawls have to open. */
+  isStored: boolean;
   fail: Fail;
   checkSelector(selector: string, path: Path): unknown;
 }
@@ -43,7 +47,7 @@ export function compileRender(written: RenderDefinition, path: Path, checks: Che
     actions: actions.map((definition, index) => {
       const at = [...path, 'actions', index];
       const fault = faultInAction(definition);
-      const compiled = actionOf(definition);
+      const compiled = actionOf({ ...definition, text: withParamsIn(definition.text, [...at, 'text'], checks) });
       if (fault) checks.fail(at, fault);
       else if ('selector' in compiled && compiled.selector) checks.checkSelector(compiled.selector, at);
       return compiled;
@@ -54,6 +58,19 @@ export function compileRender(written: RenderDefinition, path: Path, checks: Che
 /** The names of the page types that need a browser. */
 export function renderedTypes({ pages }: Rules): string[] {
   return [...pages].flatMap(([name, { render }]) => (render ? name : []));
+}
+
+/** Only params have a value before the page is known. Other braces are text. */
+function withParamsIn(text: ActionDefinition['text'], path: Path, checks: Checks): ActionDefinition['text'] {
+  if (typeof text !== 'string') return text;
+  const { params, isStored, fail } = checks;
+  const lookup = (name: string): Json | undefined => {
+    if (!name.startsWith('$')) return `{${name}}`;
+    return Object.hasOwn(params, name.slice(1)) ? params[name.slice(1)] : undefined;
+  };
+  const unknown = placeholdersIn(text).find((name) => lookup(name) === undefined);
+  if (unknown && !isStored) fail(path, `has {${unknown}}, which names no param; give it a default under params`);
+  return ifFilled(() => fillText(text, lookup)) ?? text;
 }
 
 function faultInAction(written: ActionDefinition): string | undefined {
