@@ -27,7 +27,15 @@ export async function readSource(name: string, options: SourceOptions, reading?:
   checkRendering([name], options);
   const { charset, browser } = options;
   const render = reading?.render ?? (options.render ? { actions: [] } : undefined);
-  const page = await readBytes(name === '-' ? process.stdin : name, { charset, browser, ...reading, render });
+  // A rule that renders gives the warnings itself.
+  const onWarning = reading?.render ? undefined : (warning: string): void => warn(`${name}: ${warning}`);
+  const page = await readBytes(name === '-' ? process.stdin : name, {
+    charset,
+    browser,
+    ...reading,
+    render,
+    onWarning,
+  });
   return asChosen(name, page, options);
 }
 
@@ -39,13 +47,19 @@ export async function* readSources(
 ): AsyncGenerator<Source> {
   checkCharset(options);
   checkRendering(names, options);
-  for (const name of expandFolders(names)) {
-    if (ARCHIVE_FILE.test(name)) {
-      const { readArchive } = await import('./read-archive.ts');
-      for await (const page of readArchive(name)) yield asChosen(page.url, page, options);
-    } else {
-      yield await readSource(name, options, reading);
+  const isRendered = options.render || reading?.render;
+  const renderer = isRendered ? (await import('../shared/local/browser.ts')).localRenderer(options.browser) : undefined;
+  try {
+    for (const name of expandFolders(names)) {
+      if (ARCHIVE_FILE.test(name)) {
+        const { readArchive } = await import('./read-archive.ts');
+        for await (const page of readArchive(name)) yield asChosen(page.url, page, options);
+      } else {
+        yield await readSource(name, options, { ...reading, renderer });
+      }
     }
+  } finally {
+    await renderer?.close();
   }
 }
 

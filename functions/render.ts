@@ -7,7 +7,7 @@ import type { PageRequest } from '../shared/crawl/store/ports.ts';
 import { openRenderer } from '../shared/render/browser.ts';
 
 // The browser stays open between invocations, and Lambda ends it with the worker.
-const context = { ...openFetchContext(), renderer: openRenderer({ ...(await unpackChromium()), tabs: 1 }) };
+const context = { ...openFetchContext(), renderer: openRenderer({ ...(await unpackChromium()), browsers: 1 }) };
 
 export const handler = queueHandler<PageRequest>((message) => fetchStep(context, message), [setting('renderQueue')], {
   holdsMessages: true,

@@ -19,8 +19,8 @@ import type { WorkQueue } from './work-queue.ts';
 
 export const TIMEOUTS = {
   fetch: Duration.seconds(60),
-  /** A fetch, the start of a browser, and a render. */
-  render: Duration.minutes(3),
+  /** A fetch, the start of a browser, a render, and its waits for slots. */
+  render: Duration.minutes(8),
   convert: Duration.minutes(5),
   /** The convert function's second queue. */
   read: Duration.minutes(5),

@@ -3,7 +3,7 @@ import chromium from '@sparticuz/chromium';
 import { CHROMIUM_FOLDER } from './settings.ts';
 
 /** The package's own list also turns off the same-origin policy and site isolation, so only what Lambda needs is given. */
-const LAMBDA_FLAGS = [
+export const LAMBDA_FLAGS = [
   // Lambda lets no process make the namespaces that the sandbox is built from.
   '--no-sandbox',
   '--no-zygote',

@@ -21,6 +21,8 @@ export interface Rendering {
   warnings: string[];
 }
 
+type ResponseSource = Extract<Source, { kind: 'response' }>;
+
 interface StoredPage {
   url: string;
   contentType: string;
@@ -51,9 +53,13 @@ export function renderingOf(tree: Tree): Rendering | undefined {
   return tree.memo(readRendering).rendering;
 }
 
-export function answersFor(tree: Tree, { address, pattern }: Extract<Source, { kind: 'response' }>): Answer[] {
+export function answersFor(tree: Tree, source: ResponseSource): Answer[] {
   const answers = renderingOf(tree)?.answers ?? [];
-  return answers.filter(({ url }) => url.includes(address) || pattern.test(url));
+  return answers.filter(({ url }) => isAnswerFor(source, url));
+}
+
+export function isAnswerFor({ address, pattern }: ResponseSource, url: string): boolean {
+  return url.includes(address) || pattern.test(url);
 }
 
 export function jsonIn(tree: Tree, answer: Answer): Json {

@@ -32,6 +32,12 @@ export function isPrivateAddress(address: string): boolean {
   return isIP(address) !== 0 && NOT_PUBLIC.check(address, isIP(address) === 6 ? 'ipv6' : 'ipv4');
 }
 
+/** Whether one of the hosts is the URL's, port and all. One without a port stands for the scheme's own. */
+export function isAmongHosts({ host, hostname, port, protocol }: URL, hosts: string[]): boolean {
+  const usualPort = protocol === 'https:' ? 443 : 80;
+  return hosts.includes(host) || hosts.includes(`${hostname}:${port || usualPort}`);
+}
+
 /** A URL's host name, without the brackets of an IPv6 address. */
 export function bareHost(hostname: string): string {
   return hostname.replace(/^\[|\]$/g, '');

@@ -1,5 +1,5 @@
 import manifest from '../../package.json' with { type: 'json' };
-import { type Resolve, systemResolve } from './address-guard.ts';
+import { isAmongHosts, PrivateAddressError, type Resolve, systemResolve } from './address-guard.ts';
 import { type Answer, readAnswer } from './answer.ts';
 import { FetchError } from './fetch-error.ts';
 import { type HttpProxy, type HttpRequest, pathAndQuery } from './message.ts';
@@ -46,6 +46,8 @@ export interface Client {
 export function createClient(options: ClientOptions): Client {
   const { allowsPrivateHost, resolve = systemResolve, defaultProxy, keepsConnections = true } = options;
   const transport = createTransport({ allowsPrivateHost, resolve }, keepsConnections);
+  // It has connections of its own, as one that is kept does not pass the guard again.
+  const publicTransport = createTransport({ allowsPrivateHost: () => false, resolve }, keepsConnections);
   const inFlight = new Set<AbortController>();
   let isClosed = false;
 
@@ -57,7 +59,14 @@ export function createClient(options: ClientOptions): Client {
     const relay = url.protocol === 'http:' ? proxy : undefined;
     const readUnlessRefused: typeof read = (response) =>
       relay && response.status === 407 ? Promise.reject(proxyRefusal(407)) : read(response);
-    return transport.carry({ url, proxy, tls: request.tls }, onWire(request, url, relay), readUnlessRefused, signal);
+    const route = { url, proxy, tls: request.tls };
+    const sent = onWire(request, url, relay);
+    if (!request.namedHosts || isAmongHosts(url, request.namedHosts))
+      return transport.carry(route, sent, readUnlessRefused, signal);
+    return publicTransport.carry(route, sent, readUnlessRefused, signal).catch((error: unknown) => {
+      // The port is part of what has to be named.
+      throw error instanceof PrivateAddressError ? new PrivateAddressError(url.host) : error;
+    });
   }
 
   const exchange: Client['exchange'] = async (request, read) => {
@@ -91,6 +100,7 @@ export function createClient(options: ClientOptions): Client {
       isClosed = true;
       for (const flight of inFlight) flight.abort(clientClosed());
       transport.close();
+      publicTransport.close();
     },
   };
 }

@@ -27,6 +27,14 @@ export function withCookies(headers: Record<string, string>, cookies: Cookies, u
   return { ...headers, cookie: [...given.filter((pair) => pair && !names.has(cookieName(pair))), stored].join('; ') };
 }
 
+/** Those that go to `url`, each as `name=value`. */
+export function pairsFor(cookies: Cookies, url: string): string[] {
+  if (cookies.length === 0) return [];
+  return jarOf(cookies)
+    .getCookiesSync(url, { sort: true })
+    .map((cookie) => cookie.cookieString());
+}
+
 /** Those that the scripts of the page at `url` may read, each as a Set-Cookie header. */
 export function cookiesForScripts(cookies: Cookies, url: string): string[] {
   return jarOf(cookies).getSetCookieStringsSync(url, { http: false });

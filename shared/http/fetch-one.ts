@@ -1,10 +1,11 @@
 import type { FetchedPage } from './answer.ts';
 import { createClient, type Send } from './client.ts';
-import { acceptCookies, type Cookies, cookiesForScripts } from './cookies.ts';
+import { acceptCookies, type Cookies } from './cookies.ts';
 import { fetchPage } from './fetch-page.ts';
 import { basicAuthorization, type HttpRequest, type ResponseHead, type Trust } from './message.ts';
+import { PageCookies } from './page-cookies.ts';
 import { proxyAt, proxyFromEnvironment } from './proxies.ts';
-import { refuseOtherPorts, sendForPage } from './send-for-page.ts';
+import { sendForPage } from './send-for-page.ts';
 
 type Body =
   string | Uint8Array | URLSearchParams | { json: unknown } | { form: Record<string, string> } | { text: string };
@@ -85,18 +86,27 @@ export async function fetchOne(
     if (finish) cookies = acceptCookies(cookies, request.url, answer.setCookies);
     return answer;
   };
-  const sendOfPage = async (request: HttpRequest): ReturnType<typeof sendForPage> => {
-    refuseOtherPorts(request.url, [ownHost]);
-    const response = await sendForPage(client.send, request, ordinary(request.url), cookies);
-    cookies = acceptCookies(cookies, request.url, response.setCookies);
-    return response;
+  const visitOf = ({ url }: FetchedPage): Parameters<Finish>[1] => {
+    const sender = {
+      send: client.send,
+      cookies: new PageCookies(url, cookies),
+      namedHosts: [ownHost, new URL(url).host],
+    };
+    return {
+      cookies: sender.cookies.forScripts,
+      async send(request) {
+        const response = await sendForPage(sender, request, ordinary(request.url), cookies);
+        cookies = acceptCookies(cookies, request.url, response.setCookies);
+        return response;
+      },
+    };
   };
 
   signal?.throwIfAborted();
   signal?.addEventListener('abort', client.close);
   try {
     const page = await fetchPage(send, address, prepare);
-    const finished = await finish?.(page, { cookies: cookiesForScripts(cookies, page.url), send: sendOfPage });
+    const finished = await finish?.(page, visitOf(page));
     return { ...(finished ?? page), ...responded(head) };
   } catch (error) {
     signal?.throwIfAborted();

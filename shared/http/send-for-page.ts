@@ -1,42 +1,45 @@
-import { bareHost, isPrivateAddress } from './address-guard.ts';
 import type { Send } from './client.ts';
-import { type Cookies, withCookies } from './cookies.ts';
+import type { Cookies } from './cookies.ts';
 import { FetchError } from './fetch-error.ts';
 import type { HttpRequest, ResponseHead } from './message.ts';
+import type { PageCookies } from './page-cookies.ts';
 
-/** The browser does not get to say who asks, or how an answer may be packed. */
-const NEVER_THE_BROWSERS = ['user-agent', 'accept-encoding'];
+/** What stays the same for all requests of one rendered page. */
+export interface PageSender {
+  send: Send;
+  cookies: PageCookies;
+  /** With their ports. The page reaches no other private address. */
+  namedHosts: string[];
+}
+
+/** The browser does not get to say who asks, or how an answer may be packed. Its cookies are merged with the jar's. */
+const NEVER_THE_BROWSERS = ['user-agent', 'accept-encoding', 'cookie'];
 
 /** Sends a request that a rendered page makes, with the headers, proxy and trust of `ours`. Any status is a response. */
 export async function sendForPage(
-  send: Send,
+  { send, cookies, namedHosts }: PageSender,
   request: HttpRequest,
   ours: HttpRequest,
-  cookies: Cookies,
+  jar: Cookies,
 ): Promise<ResponseHead & { bytes: Uint8Array; setCookies: string[] }> {
-  const headers = withCookies(joinHeaders(ours.headers, request.headers), cookies, request.url);
-  const answer = await send({ ...request, headers, proxy: ours.proxy, tls: ours.tls, isForBrowser: true });
+  const cookie = cookies.headerFor(request.url, {
+    jar,
+    ofBrowser: request.headers?.cookie,
+    ofRule: ours.headers?.cookie,
+  });
+  const headers = { ...joinHeaders(ours.headers, request.headers), ...(cookie && { cookie }) };
+  const answer = await send({ ...request, headers, proxy: ours.proxy, tls: ours.tls, isForBrowser: true, namedHosts });
   if (answer.kind === 'fault') throw answer.fault;
   if (answer.kind !== 'page' || !answer.head) throw new FetchError('fail', 'no response came');
+  cookies.noteGiven(request.url, answer.setCookies);
   return { ...answer.head, bytes: answer.page.bytes, setCookies: answer.setCookies };
 }
 
-/** The guard opens a private host whole, but a page's scripts must not reach the other services of that machine. */
-export function refuseOtherPorts(url: string, namedHosts: string[]): void {
-  const { host, hostname } = new URL(url);
-  const isLocal = isPrivateAddress(bareHost(hostname)) || /(?:^|\.)localhost\.?$/.test(hostname);
-  if (isLocal && !namedHosts.includes(host) && !namedHosts.includes(hostname))
-    throw new FetchError('fail', `${host} is a private address; name it in the rule's hosts`);
-}
-
-function joinHeaders(ours: Record<string, string> = {}, ofPage: Record<string, string> = {}): Record<string, string> {
+function joinHeaders(
+  { cookie: _, ...ours }: Record<string, string> = {},
+  ofPage: Record<string, string> = {},
+): Record<string, string> {
   const allowed = Object.entries(ofPage).filter(([name]) => !NEVER_THE_BROWSERS.includes(name));
-  const cookie = [ours.cookie, ofPage.cookie].filter(Boolean).join('; ');
   const language = ours['accept-language'];
-  return {
-    ...ours,
-    ...Object.fromEntries(allowed),
-    ...(cookie && { cookie }),
-    ...(language && { 'accept-language': language }),
-  };
+  return { ...ours, ...Object.fromEntries(allowed), ...(language && { 'accept-language': language }) };
 }

@@ -3,6 +3,7 @@ import { extname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { HttpOptions } from '../http/fetch-one.ts';
 import { LIMITS, LimitError } from '../markup/limits.ts';
+import type { Renderer } from '../render/renderer.ts';
 import type { RenderRule } from '../rules/model.ts';
 
 /** A file's path, an http(s) or file URL, or a stream. */
@@ -23,6 +24,10 @@ export interface ReadOptions extends HttpOptions {
   /** For a page from the web. Any other is read as it is. */
   render?: RenderRule;
   browser?: string;
+  /** Lets several pages share a browser. */
+  renderer?: Renderer;
+  /** Gets a rendered page's warnings. With it, data that the page could not load is one of them, and no error. */
+  onWarning?(warning: string): void;
 }
 
 /** The source cannot be what was meant. */

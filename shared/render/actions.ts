@@ -1,13 +1,10 @@
 import type { ElementHandle, KeyInput } from 'puppeteer-core';
 import { FetchError } from '../http/fetch-error.ts';
 import type { RenderAction } from '../rules/model.ts';
+import { WAITS } from './limits.ts';
 import { chooseOption, clickIfCovered, EXTENT, SCROLL_TO_END, selectText, usableMatch } from './page-scripts.ts';
 import type { RenderJob } from './renderer.ts';
 import type { Tab } from './tab.ts';
-
-/** How long a button may take to come back, or a page to grow, before the repeating ends. */
-const GRACE_MILLISECONDS = 1500;
-const FIRST_CONTENT_MILLISECONDS = 5000;
 
 /** Takes a page that has started to load to the state that its rule asks for. */
 export async function follow(tab: Tab, { rule, takeSlot }: RenderJob): Promise<void> {
@@ -15,7 +12,7 @@ export async function follow(tab: Tab, { rule, takeSlot }: RenderJob): Promise<v
   if (actions.length > 0 || waitFor === undefined) await tab.settle({ awaitsTimers: true });
   // What is waited for may come with the page or only with an action, so here it may stay away.
   if (waitFor !== undefined && isRepeated(actions[0]))
-    await tab.until(() => tab.has(waitFor), FIRST_CONTENT_MILLISECONDS);
+    await tab.until(() => tab.has(waitFor), WAITS.firstContentMilliseconds);
   for (const action of actions) await repeat(tab, action, takeSlot);
   if (waitFor === undefined) return;
   await tab.require(() => tab.has(waitFor), `waitFor "${waitFor}" matched nothing in time`);
@@ -29,28 +26,35 @@ function isRepeated(action: RenderAction | undefined): boolean {
 async function repeat(tab: Tab, action: RenderAction, takeSlot: RenderJob['takeSlot']): Promise<void> {
   const step = async (): Promise<void> => {
     await takeSlot();
-    await perform(tab, action);
+    await tab.act(() => perform(tab, action));
     // Between repeats, the next button or the growth is waited for in place of the timers.
     await tab.settle({ awaitsTimers: !isRepeated(action) });
   };
-  if (action.kind === 'scroll') {
-    for (let done = 0; done < action.times; done++) {
-      const before = await tab.read<string>(EXTENT);
-      await step();
-      if (!(await comesTrue(tab, async () => (await tab.read(EXTENT)) !== before))) break;
-    }
-  } else if (action.kind === 'click' && action.times !== undefined) {
-    for (let done = 0; done < action.times; done++) {
-      if (!(await comesTrue(tab, () => isUsable(tab, action.selector)))) break;
-      await step();
-    }
-  } else return step();
+  if (action.kind === 'scroll') await whileItGrows(tab, action.times, step);
+  else if (action.kind === 'click' && action.times) await whileItIsThere(tab, action.selector, action.times, step);
+  else return step();
   await tab.settle({ awaitsTimers: true });
+}
+
+async function whileItGrows(tab: Tab, times: number, step: () => Promise<void>): Promise<void> {
+  for (let done = 0; done < times; done++) {
+    const before = await tab.read<string>(EXTENT);
+    await step();
+    if (!(await comesTrue(tab, async () => (await tab.read(EXTENT)) !== before))) return;
+  }
+}
+
+async function whileItIsThere(tab: Tab, selector: string, times: number, step: () => Promise<void>): Promise<void> {
+  let done = 0;
+  for (; done < times && (await comesTrue(tab, () => isUsable(tab, selector))); done++) await step();
+  // A short list may have no such button, so this is no fault. But a slip in the selector looks the same.
+  if (done === 0 && !(await tab.has(selector)))
+    tab.warnings.add(`click "${selector}" matched nothing, so nothing was clicked; check it if the page has more`);
 }
 
 /** A timer that is still due gets its time, too. */
 async function comesTrue(tab: Tab, condition: () => Promise<boolean>): Promise<boolean> {
-  if (await tab.until(condition, GRACE_MILLISECONDS)) return true;
+  if (await tab.until(condition, WAITS.repeatMilliseconds)) return true;
   await tab.settle({ awaitsTimers: true });
   return condition();
 }

@@ -1,8 +1,9 @@
 // Load this by import() only: it brings the browser library with it.
-import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { FetchError } from '../http/fetch-error.ts';
 import { RENDER_LIMITS } from './limits.ts';
+import { PageClock } from './page-clock.ts';
+import { unlessAborted } from './racing.ts';
 import type { Rendered, Renderer, RendererOptions, RenderJob } from './renderer.ts';
 import { RunningBrowser } from './running-browser.ts';
 import { ScriptCache } from './script-cache.ts';
@@ -10,7 +11,7 @@ import { Traffic } from './traffic.ts';
 import { Turns } from './turns.ts';
 import { visit } from './visit.ts';
 
-const MOST_TABS = 4;
+const MOST_BROWSERS = 4;
 const MEMORY_CHECK_MILLISECONDS = 500;
 
 /** A place for one browser, which is started when a page first needs it. */
@@ -19,76 +20,89 @@ interface Seat {
 }
 
 export function openRenderer(options: RendererOptions): Renderer {
-  const { tabs = Math.min(MOST_TABS, availableParallelism() + 1) } = options;
-  const seats = Array.from({ length: tabs }, (): Seat => ({}));
+  // A page spends much of its time waiting, so there is work for one more than there are cores.
+  const { browsers = Math.min(MOST_BROWSERS, availableParallelism() + 1) } = options;
+  const seats = Array.from({ length: browsers }, (): Seat => ({}));
   const turns = new Turns(seats);
   const cache = new ScriptCache();
   const closing = new AbortController();
 
   async function browserAt(seat: Seat): Promise<RunningBrowser> {
     const current = await seat.browser?.catch(() => undefined);
-    if (!current?.isUsable) {
-      await current?.close();
-      closing.signal.throwIfAborted();
-      seat.browser = RunningBrowser.start(options);
-    }
-    const browser = await seat.browser?.catch((error: Error) => {
-      const [cause] = error.message.split('\n');
-      throw new FetchError(
-        'retry',
-        `the browser ${options.executablePath} did not start (${cause}); check that it runs`,
-      );
-    });
+    if (current?.isUsable) return current;
+    await current?.end();
     closing.signal.throwIfAborted();
-    return browser as RunningBrowser;
+    seat.browser = RunningBrowser.start(options).catch((error: Error) => {
+      throw notStarted(options, error);
+    });
+    return seat.browser;
+  }
+
+  async function renderAt(seat: Seat, job: RenderJob): Promise<Rendered> {
+    job.signal?.throwIfAborted();
+    const browser = await browserAt(seat);
+    return renderIn(browser, job, cache, [closing.signal, job.signal ?? []].flat());
   }
 
   return {
-    render: (job) => turns.use(async (seat) => renderIn(await browserAt(seat), job, cache, closing.signal)),
+    render: (job) =>
+      unlessAborted(
+        turns.use((seat) => renderAt(seat, job)),
+        job.signal,
+      ),
     async close() {
       closing.abort(new Error('The renderer is closed.'));
-      await Promise.allSettled(seats.map(async (seat) => (await seat.browser)?.close()));
+      await Promise.allSettled(seats.map(async (seat) => (await seat.browser)?.end()));
     },
   };
 }
 
-/** Renders within the limits of time and memory. A page that passes one costs its browser. */
+/** Renders within the limits of time and memory. A page that passes one, or is cut short, costs its browser. */
 async function renderIn(
   browser: RunningBrowser,
   job: RenderJob,
   cache: ScriptCache,
-  closing: AbortSignal,
+  interruptions: AbortSignal[],
 ): Promise<Rendered> {
+  for (const signal of interruptions) signal.throwIfAborted();
   const ending = new AbortController();
-  const deadline = performance.now() + job.milliseconds;
-  const timer = setTimeout(() => ending.abort(tookTooLong(job)), job.milliseconds);
+  for (const signal of interruptions)
+    signal.addEventListener('abort', () => ending.abort(signal.reason), { signal: ending.signal });
+  const clock = new PageClock(RENDER_LIMITS.milliseconds, () => ending.abort(tookTooLong()));
   const memoryWatch = setInterval(() => checkMemory(browser, ending), MEMORY_CHECK_MILLISECONDS);
-  const traffic = new Traffic(job, cache, ending.signal);
-  const takeSlot = (): Promise<void> => job.takeSlot().catch((error: unknown) => ending.abort(error));
+  const timedJob: RenderJob = { ...job, takeSlot: (destination) => clock.stoppedFor(job.takeSlot(destination)) };
+  const traffic = new Traffic(timedJob, cache, ending.signal);
   const visiting = browser
-    .openPage(traffic)
-    .then((page) => visit(page, { ...job, takeSlot }, { traffic, ending, deadline }));
-  const ended = once(ending.signal, 'abort').then(() => Promise.reject(ending.signal.reason));
+    .windowFor(job.cacheScope, traffic)
+    .then((window) => visit(window, timedJob, { traffic, ending, clock }));
   try {
-    return await Promise.race([visiting, ended]);
+    return await unlessAborted(visiting, ending.signal);
   } catch (error) {
-    closing.throwIfAborted();
     ending.signal.throwIfAborted();
     if (error instanceof FetchError) throw error;
-    throw new FetchError('retry', `the browser failed on the page: ${(error as Error).message.split('\n')[0]}`);
+    throw new FetchError('retry', `the browser failed on the page: ${firstLineOf(error as Error)}`);
   } finally {
-    clearTimeout(timer);
+    clock.stop();
     clearInterval(memoryWatch);
-    if (ending.signal.aborted) browser.kill();
-    else {
-      ending.abort();
-      await browser.tidy();
-    }
+    const wasCutShort = ending.signal.aborted;
+    ending.abort();
+    await (wasCutShort ? browser.end() : browser.tidy());
   }
 }
 
-function tookTooLong({ milliseconds }: RenderJob): FetchError {
-  const seconds = Math.ceil(milliseconds / 1000);
+function notStarted({ executablePath }: RendererOptions, error: Error): FetchError {
+  return new FetchError(
+    'retry',
+    `the browser ${executablePath} did not start (${firstLineOf(error)}); check that it runs`,
+  );
+}
+
+function firstLineOf({ message }: Error): string {
+  return message.split('\n')[0];
+}
+
+function tookTooLong(): FetchError {
+  const seconds = Math.ceil(RENDER_LIMITS.milliseconds / 1000);
   return new FetchError('fail', `rendering took more than ${seconds} s: a script loops, or the actions are too many`);
 }
 

@@ -2,10 +2,25 @@ export const MEGABYTE = 1024 * 1024;
 
 /** What one rendered page may use. */
 export const RENDER_LIMITS = {
+  /** From when a browser is free for the page, without its waits for slots. */
+  milliseconds: 60_000,
   requests: 1000,
   requestsAtOnce: 6,
   loadedBytes: 64 * MEGABYTE,
   htmlCharacters: 32_000_000,
   heapMegabytes: 512,
   processMegabytes: 1536,
-} as const;
+  /** After these, a browser is replaced, and what it has leaked goes with it. */
+  pagesInABrowser: 200,
+};
+
+/** How long a page is given to come to rest. */
+export const WAITS = {
+  quietMilliseconds: 250,
+  /** A timer that is due may yet bring the content. */
+  quietWithTimersMilliseconds: 2100,
+  settlingMilliseconds: 10_000,
+  /** For a button to come back, or a page to grow, before the repeating ends. */
+  repeatMilliseconds: 1500,
+  firstContentMilliseconds: 5000,
+};

@@ -1,7 +1,7 @@
 // These run inside the page. They are text, so that no bundler rewrites them.
 import { languageOf } from '../query/query.ts';
 
-/** Runs before the page's own scripts. It notes when the page last changed, and whether a short timer is due. */
+/** Runs before the page's own scripts. It notes when the page last changed, whether a short timer is due, and any WebSocket. */
 export const WATCH = `(() => {
   let changedAt = performance.now();
   const observer = new MutationObserver(() => { changedAt = performance.now(); });
@@ -26,18 +26,31 @@ export const WATCH = `(() => {
     window['clear' + kind] = (id) => { timers.delete(id); clear(id); };
   }
 
+  let hasSocket = false;
+  window.WebSocket = new Proxy(WebSocket, {
+    construct(...parts) { hasSocket = true; return Reflect.construct(...parts); },
+  });
+
   window[Symbol.for('xmlcrawl')] = () => ({
     stillMilliseconds: document.readyState === 'loading' ? 0 : performance.now() - changedAt,
     hasTimers: timers.size > 0,
+    hasSocket,
   });
 })()`;
 
 export interface Activity {
   stillMilliseconds: number;
   hasTimers: boolean;
+  hasSocket: boolean;
 }
 
 export const ACTIVITY = `window[Symbol.for('xmlcrawl')]?.()`;
+
+/** A blank page that the page itself goes to has its origin and its process. */
+export const LEAVE = `location.replace('about:blank')`;
+
+/** Clears what belongs to a tab and not to its browser, and says for which origin. */
+export const FORGET_THE_TAB = `sessionStorage.clear(); name = ''; origin`;
 
 const ROOTS = `function* roots(root) {
   yield root;

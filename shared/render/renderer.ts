@@ -18,15 +18,22 @@ export interface RenderJob {
   cookies?: string[];
   /** Only jobs with the same scope, such as a crawl's id, share cached scripts. */
   cacheScope?: string;
+  /** Whether the rule reads the JSON that comes from an address, so that the page cannot do without it. */
+  readsAnswerFrom?(url: string): boolean;
+  /** Makes every failed request a warning, for a caller who has no rule to say what the page needs. */
+  isLenient?: boolean;
   /**
    * Sends every other request of the page, and follows no redirect. The caller adds guard, proxy, secrets and cookies.
    * A `cookie` header holds the browser's own, which scripts may have set. A rejection fails that request alone.
    */
   send(request: HttpRequest): Promise<WholeResponse>;
-  /** Awaited before each action. A rejection ends the render with that error. */
-  takeSlot(): Promise<void>;
-  /** For the whole render, from when a browser is free for it. */
-  milliseconds: number;
+  /**
+   * Awaited before each action, and with the address before the page goes on to another. The wait is no part of the
+   * page's time. A rejection ends the render with that error.
+   */
+  takeSlot(destination?: string): Promise<void>;
+  /** Ends the render with the signal's reason, also while it waits for a browser. */
+  signal?: AbortSignal;
 }
 
 export interface JsonAnswer {
@@ -53,6 +60,6 @@ export interface Renderer {
 export interface RendererOptions {
   executablePath: string;
   args?: string[];
-  /** How many pages are rendered at once. Others wait. */
-  tabs?: number;
+  /** How many pages are rendered at once, each in a browser of its own. Others wait. */
+  browsers?: number;
 }

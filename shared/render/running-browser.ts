@@ -1,67 +1,60 @@
 import { readFile } from 'node:fs/promises';
 import { STATUS_CODES } from 'node:http';
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Browser, CDPSession, Page } from 'puppeteer-core';
-import { launchBrowser } from './launch.ts';
+import type { CDPSession } from 'puppeteer-core';
+import { type Launched, launchBrowser } from './launch.ts';
+import { RENDER_LIMITS } from './limits.ts';
+import { PrivateWindow } from './private-window.ts';
+import { succeeds, succeedsSoon } from './racing.ts';
 import type { RendererOptions, WholeResponse } from './renderer.ts';
 import type { PausedRequest, Traffic } from './traffic.ts';
 
-const PAGES_IN_A_LIFE = 200;
-const TIDYING_MILLISECONDS = 3000;
 /** A body reaches the browser unpacked and whole. */
 const WIRE_HEADERS = /^(?::.*|content-encoding|content-length|transfer-encoding|alt-svc)$/;
 
 /** One browser, which shows one page at a time. So every request, also a worker's or a popup's, is that page's. */
 export class RunningBrowser {
-  private readonly browser: Browser;
-  private readonly life: AbortController;
+  private readonly launched: Launched;
   private readonly session: CDPSession;
-  /** It stays blank, and keeps the browser open between pages. */
-  private readonly firstPage: Page;
-  private readonly origins = new Set<string>();
+  private window: PrivateWindow | undefined;
   private traffic: Traffic | undefined;
   private pagesShown = 0;
+  private ending: Promise<void> | undefined;
 
   static async start(options: RendererOptions): Promise<RunningBrowser> {
-    const life = new AbortController();
+    const launched = await launchBrowser(options);
     try {
-      const browser = await launchBrowser(options, life.signal);
-      const session = await browser.target().createCDPSession();
-      const [firstPage] = await browser.pages();
-      const running = new RunningBrowser(browser, life, session, firstPage);
+      const session = await launched.browser.target().createCDPSession();
       // On the browser's own target this also catches redirects and workers, which get past a page's interception.
       await session.send('Fetch.enable');
-      return running;
+      return new RunningBrowser(launched, session);
     } catch (error) {
-      life.abort();
+      await launched.end();
       throw error;
     }
   }
 
-  private constructor(browser: Browser, life: AbortController, session: CDPSession, firstPage: Page) {
-    this.browser = browser;
-    this.life = life;
+  private constructor(launched: Launched, session: CDPSession) {
+    this.launched = launched;
     this.session = session;
-    this.firstPage = firstPage;
     // A request that the page has given up can no longer be answered.
     session.on('Fetch.requestPaused', (paused) => this.answer(paused).catch(() => undefined));
   }
 
   get isConnected(): boolean {
-    return this.browser.connected && !this.life.signal.aborted;
+    return this.launched.browser.connected && !this.ending;
   }
 
   get isUsable(): boolean {
-    return this.isConnected && this.pagesShown < PAGES_IN_A_LIFE;
+    return this.isConnected && this.pagesShown < RENDER_LIMITS.pagesInABrowser;
   }
 
-  async openPage(traffic: Traffic): Promise<Page> {
+  /** A blank window, whose requests go to `traffic`. */
+  async windowFor(scope: string | undefined, traffic: Traffic): Promise<PrivateWindow> {
     this.pagesShown++;
+    if (this.window?.scope !== scope) await this.closeWindow();
+    this.window ??= await PrivateWindow.open(this.launched.browser, scope);
     this.traffic = traffic;
-    const page = await this.browser.newPage();
-    // A popup's dialog would block its opener.
-    page.on('popup', (popup) => popup?.close().catch(() => undefined));
-    return page;
+    return this.window;
   }
 
   /** The resident memory of its largest process. Only Linux tells; elsewhere it is 0. */
@@ -73,39 +66,34 @@ export class RunningBrowser {
     return Math.max(0, ...statuses.map((status) => Number(/VmRSS:\s*(\d+)/.exec(status)?.[1] ?? 0) / 1024));
   }
 
-  /** Leaves nothing of a page for the next, which may be another crawl's. A browser that cannot do so is ended. */
+  /** Leaves nothing of a page for the next: it wipes the window, or else closes it, or else ends the browser. */
   async tidy(): Promise<void> {
     this.traffic = undefined;
-    if (!(await succeedsSoon(this.forget()))) this.kill();
+    if (this.window && (await succeedsSoon(this.window.wipe()))) return;
+    if (!(await succeedsSoon(this.closeWindow()))) await this.end();
   }
 
-  async close(): Promise<void> {
-    await succeedsSoon(this.browser.close());
-    this.kill();
-  }
-
-  kill(): void {
+  /** It holds nothing worth saving, so it is killed. */
+  end(): Promise<void> {
     this.traffic = undefined;
-    this.life.abort();
+    this.ending ??= this.launched.end();
+    return this.ending;
   }
 
-  private async forget(): Promise<void> {
-    const pages = await this.browser.pages();
-    await Promise.all(pages.filter((page) => page !== this.firstPage).map((page) => page.close()));
-    const storage = await this.firstPage.createCDPSession();
-    await Promise.all([
-      storage.send('Network.clearBrowserCookies'),
-      ...[...this.origins].map((origin) => storage.send('Storage.clearDataForOrigin', { origin, storageTypes: 'all' })),
-    ]);
-    this.origins.clear();
-    await storage.detach();
+  private async closeWindow(): Promise<void> {
+    const { window } = this;
+    this.window = undefined;
+    await window?.close();
   }
 
   private async answer(paused: PausedRequest): Promise<void> {
     const { requestId, request, resourceType } = paused;
-    const response = await this.traffic?.answer(paused);
-    if (response && resourceType === 'Document') this.origins.add(new URL(request.url).origin);
-    const isAnswered = response !== undefined && (await this.fulfil(requestId, response));
+    const { traffic } = this;
+    const response = await traffic?.answer(paused);
+    // An answer that comes after its page has gone could set a cookie for the next.
+    const isWanted = response !== undefined && traffic === this.traffic;
+    if (isWanted && resourceType === 'Document') this.window?.noteDocument(request.url);
+    const isAnswered = isWanted && (await this.fulfil(requestId, response));
     if (!isAnswered) await this.session.send('Fetch.failRequest', { requestId, errorReason: 'Aborted' });
   }
 
@@ -119,15 +107,4 @@ export class RunningBrowser {
     const head = { responseCode: status, responsePhrase: STATUS_CODES[status] ?? 'Unknown', responseHeaders };
     return succeeds(this.session.send('Fetch.fulfillRequest', { requestId, ...head, body }));
   }
-}
-
-function succeeds(work: Promise<unknown>): Promise<boolean> {
-  return work.then(
-    () => true,
-    () => false,
-  );
-}
-
-function succeedsSoon(work: Promise<unknown>): Promise<boolean> {
-  return Promise.race([succeeds(work), sleep(TIDYING_MILLISECONDS, false, { ref: false })]);
 }

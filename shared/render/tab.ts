@@ -1,14 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'puppeteer-core';
-import { FetchError } from '../http/fetch-error.ts';
+import { WAITS } from './limits.ts';
+import type { PageClock } from './page-clock.ts';
 import { ACTIVITY, type Activity, matches } from './page-scripts.ts';
 import type { Traffic } from './traffic.ts';
 
 const POLL_MILLISECONDS = 40;
-const QUIET_MILLISECONDS = 250;
-/** A timer that is due may yet bring the content. */
-const QUIET_WITH_TIMERS_MILLISECONDS = 2100;
-const LONGEST_SETTLING_MILLISECONDS = 10_000;
 /** Of the time that is left, a wait leaves some for reading the page or for saying what was missing. */
 const SHARE_FOR_A_WAIT = 0.8;
 const PAGE_WENT_ON = /context was destroyed|Cannot find context|navigated or closed/i;
@@ -19,14 +16,15 @@ export class Tab {
   readonly warnings = new Set<string>();
   private readonly traffic: Traffic;
   private readonly signal: AbortSignal;
-  private readonly deadline: number;
+  private readonly clock: PageClock;
+  private actedAt = performance.now();
   private isRestless = false;
 
-  constructor(page: Page, traffic: Traffic, signal: AbortSignal, deadline: number) {
+  constructor(page: Page, traffic: Traffic, signal: AbortSignal, clock: PageClock) {
     this.page = page;
     this.traffic = traffic;
     this.signal = signal;
-    this.deadline = deadline;
+    this.clock = clock;
   }
 
   /** Runs a script, again if the page goes on to another address meanwhile. */
@@ -49,10 +47,9 @@ export class Tab {
 
   /** Says whether the condition came true in time. */
   async until(condition: () => Promise<boolean>, milliseconds = Number.POSITIVE_INFINITY): Promise<boolean> {
-    const start = performance.now();
-    const end = start + Math.min(milliseconds, (this.deadline - start) * SHARE_FOR_A_WAIT);
+    const end = this.endOfWait(milliseconds);
     while (!(await condition())) {
-      if (performance.now() >= end) return false;
+      if (this.clock.elapsed >= end) return false;
       await this.pause();
     }
     return true;
@@ -60,31 +57,46 @@ export class Tab {
 
   /** Waits for what the rule cannot do without. */
   async require(condition: () => Promise<boolean>, complaint: string): Promise<void> {
-    if (await this.until(condition)) return;
-    const [fault] = this.traffic.warnings;
-    if (fault) throw new FetchError('retry', `${complaint}, and ${fault}`);
-    throw new FetchError('fail', `${complaint}; check the rule against the page in a browser`);
+    if (!(await this.until(condition))) throw this.traffic.failures.explain(complaint);
   }
 
-  /** Waits until nothing loads and nothing changes. */
+  /** Does something to the page, which is then not quiet until it has had time to answer. */
+  async act(action: () => Promise<void>): Promise<void> {
+    this.traffic.failures.noteAction();
+    await action();
+    this.actedAt = performance.now();
+  }
+
+  /** Waits until nothing has loaded or changed for a while. */
   async settle({ awaitsTimers }: { awaitsTimers: boolean }): Promise<void> {
-    const start = performance.now();
-    const isQuiet = async (): Promise<boolean> => {
-      const idle = Math.min(this.traffic.idleMilliseconds, performance.now() - start);
-      if (idle < QUIET_MILLISECONDS) return false;
-      const activity = await this.read<Activity | undefined>(ACTIVITY);
-      if (!activity) return false;
-      const needed = awaitsTimers && activity.hasTimers ? QUIET_WITH_TIMERS_MILLISECONDS : QUIET_MILLISECONDS;
-      return Math.min(idle, this.traffic.idleMilliseconds, activity.stillMilliseconds) >= needed;
-    };
     // A page with a ticker would otherwise cost the longest wait after every action.
-    const longest = this.isRestless ? QUIET_WITH_TIMERS_MILLISECONDS : LONGEST_SETTLING_MILLISECONDS;
-    if (await this.until(isQuiet, longest)) return;
+    const end = this.endOfWait(this.isRestless ? WAITS.quietWithTimersMilliseconds : WAITS.settlingMilliseconds);
+    for (;;) {
+      const lacking = await this.quietLacking(awaitsTimers);
+      if (lacking <= 0) return;
+      if (this.clock.elapsed >= end) break;
+      await this.pause(Math.min(lacking, WAITS.quietMilliseconds));
+    }
     this.isRestless = true;
     this.warnings.add('the page never went quiet, and was read as it stood; name what it must show in waitFor');
   }
 
-  private pause(): Promise<void> {
-    return sleep(POLL_MILLISECONDS, undefined, { signal: this.signal });
+  /** For how many more milliseconds the page has to stay as it is. */
+  private async quietLacking(awaitsTimers: boolean): Promise<number> {
+    const activity = await this.read<Activity | undefined>(ACTIVITY);
+    if (!activity) return POLL_MILLISECONDS;
+    if (activity.hasSocket) this.warnings.add('the page asked for a WebSocket, which is not opened');
+    const needed = awaitsTimers && activity.hasTimers ? WAITS.quietWithTimersMilliseconds : WAITS.quietMilliseconds;
+    return (
+      needed - Math.min(activity.stillMilliseconds, this.traffic.idleMilliseconds, performance.now() - this.actedAt)
+    );
+  }
+
+  private endOfWait(milliseconds: number): number {
+    return this.clock.elapsed + Math.min(milliseconds, this.clock.left * SHARE_FOR_A_WAIT);
+  }
+
+  private pause(milliseconds = POLL_MILLISECONDS): Promise<void> {
+    return sleep(Math.ceil(milliseconds), undefined, { signal: this.signal });
   }
 }

@@ -3,6 +3,7 @@ import { FetchError, StatusError } from '../http/fetch-error.ts';
 import { type HttpRequest, header } from '../http/message.ts';
 import { decodeText, sniffCharset, statedCharset } from '../markup/charset.ts';
 import { isXmlType, mediaType } from '../markup/media-type.ts';
+import { Failures } from './failures.ts';
 import { MEGABYTE, RENDER_LIMITS } from './limits.ts';
 import type { JsonAnswer, RenderJob, WholeResponse } from './renderer.ts';
 import type { ScriptCache } from './script-cache.ts';
@@ -15,8 +16,6 @@ const CACHED = ['Script', 'Stylesheet'];
 const DATA = ['XHR', 'Fetch'];
 /** The crawler's name and its client's codings hold for the browser too. */
 const CLIENT_HEADERS = /^(?:user-agent|accept-encoding|sec-ch-.*)$/;
-const MOST_FAULTS_NAMED = 5;
-const LONGEST_ADDRESS_SHOWN = 200;
 
 /** A refused image would make many pages swap its address for that of a placeholder. */
 const BLANK_IMAGE: WholeResponse = {
@@ -28,13 +27,13 @@ const BLANK_IMAGE: WholeResponse = {
 /** The requests of one rendered page: which are sent, within what bounds, and what came of them. */
 export class Traffic {
   /** Why the address that the page last went on to could not be had. */
-  navigationFault: unknown;
+  navigationFault: FetchError | undefined;
+  readonly failures: Failures;
   private readonly job: RenderJob;
   private readonly cache: ScriptCache;
   private readonly signal: AbortSignal;
   private readonly connections = new Turns(Array.from({ length: RENDER_LIMITS.requestsAtOnce }, (_, lane) => lane));
   private readonly answersByTurn: JsonAnswer[] = [];
-  private readonly faults = new Set<string>();
   private mainFrame: string | undefined;
   private requests = 0;
   private loadedBytes = 0;
@@ -42,6 +41,7 @@ export class Traffic {
   private lastEnd = performance.now();
 
   constructor(job: RenderJob, cache: ScriptCache, signal: AbortSignal) {
+    this.failures = new Failures(job);
     this.job = job;
     this.cache = cache;
     this.signal = signal;
@@ -55,12 +55,6 @@ export class Traffic {
     return this.answersByTurn.filter(Boolean);
   }
 
-  get warnings(): string[] {
-    const named = [...this.faults].slice(0, MOST_FAULTS_NAMED);
-    const others = this.faults.size - named.length;
-    return others > 0 ? [...named, `${others} more requests of the page failed`] : named;
-  }
-
   /** Nothing means that the request is refused. */
   async answer(paused: PausedRequest): Promise<WholeResponse | undefined> {
     const { request, resourceType, frameId } = paused;
@@ -70,23 +64,25 @@ export class Traffic {
       return documentOf(this.job);
     }
     if (resourceType === 'Image' || isTabIcon(paused)) return BLANK_IMAGE;
-    if (isEventStream(paused)) this.faults.add('the page asked for an event stream, which is not loaded');
+    if (isEventStream(paused)) this.failures.noteRefusal('the page asked for an event stream, which is not loaded');
     if (!isWanted(paused) || this.isStrangersFrame(paused)) return undefined;
 
     const isNavigation = resourceType === 'Document' && frameId === this.mainFrame;
-    const noteFault = (fault: unknown): void => {
-      if (isNavigation) this.navigationFault = fault;
-      const reason = fault instanceof Error ? fault.message : String(fault);
-      this.faults.add(`the page could not load ${request.url.slice(0, LONGEST_ADDRESS_SHOWN)}: ${reason}`);
+    const noteOutcome = (fault?: FetchError): void => {
+      if (isNavigation) this.navigationFault = fault && this.failures.asFaultOfPage(request.url, fault);
+      this.failures.noteOutcome(request, [...DATA, 'Script'].includes(resourceType), fault);
     };
     if (isNavigation) this.navigationFault = undefined;
     this.inFlight++;
     try {
+      if (isNavigation) await this.job.takeSlot(request.url);
       const response = await this.load(paused);
-      if (response.status >= 400) noteFault(new StatusError(response.status, header(response, 'retry-after')));
+      const { status } = response;
+      noteOutcome(status >= 400 ? new StatusError(status, header(response, 'retry-after')) : undefined);
       return response;
     } catch (error) {
-      noteFault(error);
+      // Any other error is the crawler's own, such as a failed read of its cookies, and may pass.
+      noteOutcome(error instanceof FetchError ? error : new FetchError('retry', (error as Error).message));
       return undefined;
     } finally {
       this.inFlight--;

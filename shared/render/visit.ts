@@ -1,41 +1,37 @@
-import type { Page } from 'puppeteer-core';
 import { FetchError } from '../http/fetch-error.ts';
 import { follow } from './actions.ts';
 import { RENDER_LIMITS } from './limits.ts';
-import { snapshot, WATCH } from './page-scripts.ts';
+import type { PageClock } from './page-clock.ts';
+import { snapshot } from './page-scripts.ts';
+import type { PrivateWindow } from './private-window.ts';
 import type { Rendered, RenderJob } from './renderer.ts';
 import { Tab } from './tab.ts';
 import type { Traffic } from './traffic.ts';
 
-/** Loads a job's page in a new tab, follows its rule and reads the result. A crash aborts `ending`. */
+/** Loads a job's page in a blank window, follows its rule and reads the result. A crash aborts `ending`. */
 export async function visit(
-  page: Page,
+  { page, session }: PrivateWindow,
   job: RenderJob,
-  { traffic, ending, deadline }: { traffic: Traffic; ending: AbortController; deadline: number },
+  { traffic, ending, clock }: { traffic: Traffic; ending: AbortController; clock: PageClock },
 ): Promise<Rendered> {
-  page.on('error', () =>
-    ending.abort(new FetchError('fail', 'the page crashed its tab, most likely for want of memory')),
-  );
-  page.on('dialog', (dialog) => {
-    // Only so can the page be left.
-    const closing = dialog.type() === 'beforeunload' ? dialog.accept() : dialog.dismiss();
-    closing.catch(() => undefined);
-  });
-  await page.evaluateOnNewDocument(WATCH);
+  const onCrash = (): void =>
+    ending.abort(new FetchError('fail', 'the page crashed its tab, most likely for want of memory'));
+  page.on('error', onCrash);
+  ending.signal.addEventListener('abort', () => page.off('error', onCrash));
   // `goto` would wait for a load that a page which goes on at once never finishes.
-  const session = await page.createCDPSession();
   const { errorText } = await session.send('Page.navigate', { url: job.page.url });
   if (errorText)
     throw new FetchError('fail', `the browser does not show this page (${errorText}); read it without render`);
 
-  const tab = new Tab(page, traffic, ending.signal, deadline);
+  const tab = new Tab(page, traffic, ending.signal, clock);
   await follow(tab, job).catch(explainSelector);
+  traffic.failures.checkNothingIsLost();
   const html = await tab.read<string | null>(snapshot(RENDER_LIMITS.htmlCharacters));
   if (html === null)
     throw new FetchError('fail', `the rendered page has more than ${RENDER_LIMITS.htmlCharacters} characters`);
   const url = page.url();
   if (!/^https?:/.test(url)) throw new FetchError('fail', 'the page went on to an address that is not http or https');
-  return { url, html, answers: traffic.answers, warnings: [...tab.warnings, ...traffic.warnings] };
+  return { url, html, answers: traffic.answers, warnings: [...tab.warnings, ...traffic.failures.warnings] };
 }
 
 function explainSelector(error: unknown): never {

@@ -1,23 +1,39 @@
 // What a crawl does around a browser. A stand-in plays the browser here; test/render/crawls has the real one.
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { readSources } from '../../cli/source.ts';
 import { answerBehind } from '../../shared/authoring/draft/data-request.ts';
+import { resumeCrawl } from '../../shared/crawl/control/control.ts';
+import { deleteAll } from '../../shared/crawl/control/delete.ts';
+import { retrySome } from '../../shared/crawl/control/retry.ts';
 import { startCrawl } from '../../shared/crawl/control/start.ts';
 import { readRecords } from '../../shared/crawl/results/records.ts';
+import type { Pace } from '../../shared/crawl/store/hosts.ts';
+import { paceKey } from '../../shared/crawl/store/keys.ts';
 import { findPlainOrRendered } from '../../shared/crawl/store/stored-pages.ts';
 import { renderedPage, renderingOf } from '../../shared/extract/rendering.ts';
+import { FetchError } from '../../shared/http/fetch-error.ts';
 import { defineRules, extract, load, parse } from '../../shared/index.ts';
 import { runCrawl } from '../../shared/local/runner.ts';
+import { type OutputRequest, outputPieces } from '../../shared/output/outputs.ts';
 import type { RenderJob } from '../../shared/render/renderer.ts';
+import { jsonLines } from '../support/command.ts';
 import { crawlWith, openFolder } from '../support/local-crawl.ts';
 import { PASSWORD, serveMembersSite } from '../support/members-site.ts';
 import { serveSite } from '../support/site.ts';
+import { simulateStack } from './simulation/stack.ts';
 
-const browser = vi.hoisted(() => ({ show: undefined }));
+const browser = vi.hoisted(() => ({ show: undefined, opened: 0, isClosed: false }));
 vi.mock('../../shared/render/browser.ts', () => ({
-  openRenderer: () => ({
-    render: async (job) => ({ url: job.page.url, answers: [], warnings: [], ...(await browser.show(job)) }),
-    async close() {},
-  }),
+  openRenderer() {
+    browser.opened++;
+    return {
+      render: async (job) => ({ url: job.page.url, answers: [], warnings: [], ...(await browser.show(job)) }),
+      close: async () => Object.assign(browser, { isClosed: true }),
+    };
+  },
 }));
 
 const SHELL = '<div id=app>Loading</div><script src=/app.js></script>';
@@ -25,8 +41,8 @@ const crawl = (rules, show: (job: RenderJob) => unknown, options = {}) => {
   browser.show = show;
   return crawlWith(rules, { browser: process.execPath, ...options });
 };
-const get = async (job: RenderJob, path: string) =>
-  Buffer.from((await job.send({ url: new URL(path, job.page.url).href })).bytes).toString();
+const get = async (job: RenderJob, path: string, headers = {}) =>
+  Buffer.from((await job.send({ url: new URL(path, job.page.url).href, headers })).bytes).toString();
 const rulesWith = (app) => defineRules({ start: 'https://shop.example/', pages: { app } });
 const pageWith = (html: string, answers) =>
   parse(
@@ -62,7 +78,11 @@ test('redirects to one rendered page give its records once', async () => {
     () => ({ html: '<h1>Tea</h1>' }),
   );
   expect(records).toEqual([{ heading: 'Tea', _url: `${site.url}/new` }]);
-  expect((await findPlainOrRendered(openFolder(dataDir), status.id, `${site.url}/new`))?.value.state).toBe('done');
+  const ports = openFolder(dataDir);
+  expect((await findPlainOrRendered(ports, status.id, `${site.url}/new`))?.value.state).toBe('done');
+  await deleteAll(ports, status.id);
+  // This worker has not read the rules before.
+  expect(await findPlainOrRendered({ ...ports }, status.id, `${site.url}/new`)).toBeUndefined();
 });
 
 test('a re-extraction reads the stored answers without a browser, and a crawl without one is refused', async () => {
@@ -99,7 +119,8 @@ test("a page's requests share the crawl's cookies, and take a secret only to its
     { start: site.url, hosts: [other.url], auth: { bearer: { secret: 'SHOP_TOKEN' } }, pages },
     async (job) => {
       await get(job, '/set');
-      const lines = [job.cookies.join(), await get(job, '/echo'), await get(job, `${other.url}/echo`)];
+      const held = { cookie: 'seen=1; late=3' };
+      const lines = [job.cookies.join(), await get(job, '/echo', held), await get(job, `${other.url}/echo`, held)];
       return { html: lines.map((line) => `<p>${line}`).join('') };
     },
   );
@@ -110,9 +131,9 @@ test("a page's requests share the crawl's cookies, and take a secret only to its
   ]);
 });
 
-test('a page whose data is refused is rendered again, after a new login or a pause', async () => {
+test('a page whose data is refused is rendered again after a new login', async () => {
   vi.stubEnv('SHOP_PASSWORD', PASSWORD);
-  const statuses = [401, 429, 200];
+  const statuses = [401, 200];
   const api = (_, response) => response.writeHead(statuses[0]).end(`${statuses.shift()}`);
   const site = await serveMembersSite({ routes: { '/api': api } });
   const { records } = await crawl(
@@ -125,15 +146,117 @@ test('a page whose data is refused is rendered again, after a new login or a pau
   expect([records.map(({ status }) => status), site.state.posts]).toEqual([['200'], 2]);
 });
 
-test("each action takes a slot of the page's host", async () => {
-  const site = await serveSite({ '/': SHELL });
-  const began = Date.now();
-  const { status } = await crawl({ start: site.url, rate: 10, pages: { app: { render: true } } }, async (job) => {
-    for (let action = 0; action < 4; action++) await job.takeSlot();
-    return { html: '' };
+/** On a virtual clock. `show` gets each job with that clock. */
+const simulate = (rules, show) =>
+  simulateStack({
+    rules: { start: 'http://shop.test/', pages: { app: { render: true } }, ...rules },
+    site: () => SHELL,
+    show,
+  });
+
+test("each action and each navigation takes a slot of the page's host, for longer than a page's own time", async () => {
+  const times = [];
+  const { status } = await simulate({ rate: 1 / 30 }, async (job, clock) => {
+    for (const destination of [undefined, 'http://shop.test/next', undefined, undefined]) {
+      await job.takeSlot(destination);
+      times.push(clock.now());
+    }
   });
   expect(status.pages.done).toBe(1);
-  expect(Date.now() - began).toBeGreaterThanOrEqual(390);
+  expect(times.map((time) => time - times[0])).toEqual([0, 30_000, 60_000, 90_000]);
+});
+
+test('a page that the minutes limit cuts short says so, whether it waits for a slot or for its browser', async () => {
+  const paced = await simulate({ rate: 1 / 100, limits: { minutes: 1 } }, (job) => job.takeSlot());
+  const site = await serveSite({ '/': SHELL });
+  const waiting = await crawl(
+    { start: site.url, limits: { minutes: 0.01 }, pages: { app: { render: true } } },
+    async ({ signal }) => {
+      await once(signal, 'abort');
+      throw signal.reason;
+    },
+  );
+  for (const { status } of [paced, waiting]) expect(Object.keys(status.reasons)).toEqual(['limit reached: minutes']);
+});
+
+test('a page may not go on to an address that robots.txt disallows', async () => {
+  const site = await serveSite({ '/': SHELL, '/robots.txt': 'User-agent: *\nDisallow: /private' });
+  const { status } = await crawl({ start: site.url, pages: { app: { render: true } } }, (job) =>
+    job.takeSlot(`${site.url}/private`),
+  );
+  expect(Object.keys(status.reasons)).toEqual(['disallowed by robots.txt']);
+});
+
+test.each([
+  [429, true],
+  [503, false],
+])('a bare %i for a request of a page pauses its host: %s', async (code, isPaused) => {
+  const site = await serveSite({ '/': SHELL, '/count': (_, response) => response.writeHead(code).end() });
+  const { status, dataDir } = await crawl({ start: site.url, pages: { app: { render: true } } }, async (job) => ({
+    html: await get(job, '/count'),
+  }));
+  const pace = await openFolder(dataDir).table.get<Pace>(paceKey(new URL(site.url).host));
+  expect([status.pages.done, pace?.value.pausedUntil !== undefined]).toEqual([1, isPaused]);
+});
+
+test("an action's text takes params, and other braces stay", async () => {
+  const site = await serveSite({ '/': SHELL });
+  const app = { render: { actions: [{ fill: '#q', text: '{$query} {i}' }] }, fields: { typed: 'h1' } };
+  const { records } = await crawl(
+    { start: site.url, params: { query: 'tea' }, pages: { app } },
+    ({ rule }) => ({ html: `<h1>${JSON.stringify(rule.actions[0]).match(/"text":"(.*)"/)[1]}` }),
+    { params: { query: 'coffee' } },
+  );
+  expect(records[0].typed).toBe('coffee {i}');
+});
+
+test('the sources of one command share a browser', async () => {
+  const site = await serveSite({ '/a': SHELL, '/b': SHELL });
+  Object.assign(browser, { opened: 0, show: () => ({ html: '' }) });
+  const names = [`${site.url}/a`, `${site.url}/b`];
+  const pages = await Array.fromAsync(readSources(names, { render: true, browser: process.execPath }));
+  expect([pages.map(({ url }) => url), browser.opened]).toEqual([names, 1]);
+});
+
+test('a rendered crawl is stopped, resumed, retried, compared and archived as any other is', async () => {
+  const site = await serveSite({ '/a': SHELL, '/b': SHELL });
+  const app = { render: true, items: { response: '/api' }, fields: { tea: { json: 'tea' }, price: { json: 'price' } } };
+  const rules = { name: 'test', key: 'tea', start: [`${site.url}/a`, `${site.url}/b`], pages: { app } };
+  const showAt = (price: number) => (job: RenderJob) => ({
+    html: '<p>',
+    answers: [{ url: `${site.url}/api`, json: JSON.stringify({ tea: job.page.url.at(-1), price }) }],
+  });
+  const stop = new AbortController();
+  const stopping = async () => {
+    stop.abort();
+    await expect.poll(() => browser.isClosed).toBe(true);
+    throw new Error('closed');
+  };
+  browser.isClosed = false;
+  const { status, dataDir } = await crawl(rules, stopping, { signal: stop.signal });
+  expect([status.state, status.pages.failed]).toEqual(['stopped', 0]);
+
+  const ports = { ...openFolder(dataDir), canRender: true };
+  const run = () => runCrawl(ports, status.id, { browser: process.execPath });
+  browser.show = (job) =>
+    job.page.url.endsWith('b') ? Promise.reject(new FetchError('fail', 'loops')) : showAt(1)(job);
+  await resumeCrawl(ports, status.id);
+  expect((await run()).pages).toMatchObject({ done: 1, failed: 1 });
+  browser.show = showAt(2);
+  await retrySome(ports, status.id);
+  expect((await run()).pages).toMatchObject({ done: 2, failed: 0 });
+
+  const later = await crawl({ ...rules, incremental: true }, showAt(2), { dataDir });
+  const fileOf = async (request: OutputRequest) =>
+    Buffer.concat(await Array.fromAsync(outputPieces(ports, request), ({ data }) => Buffer.from(data)));
+  const diff = await fileOf({ type: 'diff', crawlId: later.status.id, old: status.id });
+  expect(jsonLines(String(diff))).toMatchObject([{ change: 'changed', key: 'a' }]);
+  const archive = join(dataDir, 'pages.warc.gz');
+  writeFileSync(archive, await fileOf({ type: 'export', crawlId: status.id, format: 'warc' }));
+  const archived = await Array.fromAsync(readSources([archive], {}), ({ bytes, url }) =>
+    extract(parse(bytes, { url }), defineRules(rules)).records.map(({ tea, price }) => `${tea} ${price}`),
+  );
+  expect(archived.flat().sort()).toEqual(['a 1', 'b 2']);
 });
 
 test('a missing browser is found before any request, and only a URL is rendered', async () => {
@@ -148,6 +271,7 @@ test.each([
   [{ render: { actions: [{ fill: '#q' }] } }, 'has fill without a text'],
   [{ render: { actions: [{ click: 'a', scroll: 2 }] } }, 'needs exactly one of fill'],
   [{ render: { actions: [{ scroll: 2, times: 2 }] } }, 'only click takes'],
+  [{ render: { actions: [{ fill: '#q', text: '{$query}' }] } }, 'which names no param'],
   [{ render: { waitFor: 'li[' } }, 'waitFor is wrong'],
   [{ items: { response: '/api' } }, 'add render: true'],
   [{ render: true, items: { response: '/api', css: 'li' } }, 'has response and another source'],

@@ -1,18 +1,19 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { readBody } from '../../shared/http/body.ts';
 import { createClient } from '../../shared/http/client.ts';
 import { FetchError } from '../../shared/http/fetch-error.ts';
 import { openRenderer } from '../../shared/render/browser.ts';
 import { findBrowser } from '../../shared/render/find-browser.ts';
+import { CHROMIUM, limitTo, needsChromium } from '../support/chromium.ts';
+import { scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
-const CHROMIUM = process.env.CHROMIUM ?? '/usr/bin/chromium';
 const typed = (type, body) => (_, response) => response.writeHead(200, { 'content-type': type }).end(body);
 const script = (body) => typed('text/javascript', body);
 const redirect = (location) => (_, response) => response.writeHead(302, { location }).end();
+const failing = (status) => (_, response) => response.writeHead(status).end();
 const ADD = `const add = (text) => document.body.appendChild(document.createElement('li')).append(text);`;
 const app = (code, markup = '') => `<!DOCTYPE html><body>${markup}<script>${ADD}${code}</script>`;
 const items = ({ html }) => [...html.matchAll(/<li>(.*?)<\/li>/g)].map(([, text]) => text);
@@ -22,8 +23,9 @@ test('a missing browser is named, with what to install', () => {
   expect(findBrowser(process.execPath)).toBe(process.execPath);
 });
 
-describe.skipIf(!process.env.CI && !existsSync(CHROMIUM))('in Chromium', { timeout: 90_000 }, () => {
-  const renderer = openRenderer({ executablePath: CHROMIUM, tabs: 1 });
+describe('in Chromium', () => {
+  needsChromium();
+  const renderer = openRenderer({ executablePath: CHROMIUM, browsers: 1 });
   const client = createClient({ allowsPrivateHost: (host) => host === '127.0.0.1' });
   afterAll(() => Promise.all([renderer.close(), client.close()]));
 
@@ -37,7 +39,6 @@ describe.skipIf(!process.env.CI && !existsSync(CHROMIUM))('in Chromium', { timeo
         return client.exchange(request, async (response) => ({ ...response, bytes: await readBody(response) }));
       },
       takeSlot: async () => {},
-      milliseconds: 60_000,
       ...job,
     });
   }
@@ -72,12 +73,32 @@ describe.skipIf(!process.env.CI && !existsSync(CHROMIUM))('in Chromium', { timeo
     expect(site.requests).toEqual(['/app.js', '/moved', '/api', '/moved', '/api']);
   });
 
-  test('a page finds its own cookies, and nothing of the page before', async () => {
+  test('a page finds its own cookies, and nothing that the page before stored, even as it was left', async () => {
     const site = await serveSite({ '/echo': (request, response) => response.end(request.headers.cookie) });
-    const html = app(`add(document.cookie + '|' + localStorage.length); localStorage.a = 1; document.cookie = 'own=1';
-      fetch('/echo').then((answer) => answer.text()).then(add)`);
-    expect(items(await render(site, html, {}, { cookies: ['token=7'] }))).toEqual(['token=7|0', 'token=7; own=1']);
-    expect(items(await render(site, html))).toEqual(['|0', 'own=1']);
+    const html = app(`(async () => {
+      const stores = [localStorage, sessionStorage, await indexedDB.databases(), await caches.keys()];
+      add([document.cookie, name, history.length, ...stores.map(({ length }) => length)].join('|'));
+      const store = () => { localStorage.a = sessionStorage.a = name = 'left'; document.cookie = 'own=1'; };
+      store(); onpagehide = store; history.pushState(1, '', '/on');
+      indexedDB.open('left'); await caches.open('left');
+      add(await (await fetch('/echo')).text()); document.body.id = 'done';
+    })()`);
+    const seen = async (job = {}) => items(await render(site, html, { waitFor: '#done' }, job));
+    expect(await seen({ cookies: ['token=7'] })).toEqual(['token=7||2|0|0|0|0', 'token=7; own=1']);
+    expect(await seen()).toEqual(['||2|0|0|0|0', 'own=1']);
+  });
+
+  test("a service worker does not serve the next page, nor a script of one crawl another's", async () => {
+    let version = 0;
+    const site = await serveSite({
+      '/service.js': script(`onfetch = (event) => event.respondWith(new Response('<li>worker</li>'))`),
+      '/app.js': (_, response) => response.setHeader('cache-control', 'max-age=600').end(`add(${++version})`),
+    });
+    const installs = `navigator.serviceWorker.register('/service.js'); navigator.serviceWorker.ready.then(add)`;
+    await render(site, app(installs), { waitFor: 'li' });
+    const seenIn = async (cacheScope) =>
+      items(await render(site, `${app('')}<script src=/app.js></script>`, {}, { cacheScope }));
+    expect([await seenIn(undefined), await seenIn(undefined), await seenIn('other')]).toEqual([['1'], ['1'], ['2']]);
   });
 
   test('each action takes a slot, and repeats end with the button or the growth', async () => {
@@ -96,17 +117,65 @@ describe.skipIf(!process.env.CI && !existsSync(CHROMIUM))('in Chromium', { timeo
       { kind: 'click', selector: '#more', times: 9 },
       { kind: 'scroll', times: 9 },
     ];
+    limitTo({ repeatMilliseconds: 100 });
     const takeSlot = vi.fn(async () => {});
     const rendered = await render(await serveSite({}), html, { waitFor: 'li', actions }, { takeSlot });
     expect(items(rendered)).toEqual(['tea2', 'click', 'click', 'scroll', 'scroll']);
     expect(takeSlot).toHaveBeenCalledTimes(8);
   });
 
-  test('a page that goes on is followed, and fails if that address does', async () => {
+  test('a page that goes on takes a slot for that address, and fails if that is refused', async () => {
     const site = await serveSite({ '/next': app(`add('there')`) });
-    const rendered = await render(site, app(`location = '/next'`));
+    const takeSlot = vi.fn(async () => {});
+    const rendered = await render(site, app(`location = '/next'`), {}, { takeSlot });
     expect([rendered.url, items(rendered)]).toEqual([`${site.url}/next`, ['there']]);
+    expect(takeSlot.mock.calls).toEqual([[rendered.url]]);
     await expect(render(site, app(`location = '/gone'`))).rejects.toThrow('404');
+    takeSlot.mockRejectedValue(new FetchError('skip', 'disallowed'));
+    await expect(render(site, app(`location = '/private'`), {}, { takeSlot })).rejects.toMatchObject({ next: 'skip' });
+    expect(site.requests).toEqual(['/next', '/gone']);
+  });
+
+  test('a page reads no local file, and stays where it is if it goes on to a download', async () => {
+    const file = join(scratchFolder(), 'secret.js');
+    writeFileSync(file, `add('secret')`);
+    const attachment = (_, response) => response.setHeader('content-disposition', 'attachment').end('a');
+    const site = await serveSite({ '/file': attachment, '/away': redirect(`file://${file}`) });
+    const html = app(
+      `for (const url of ['file://${file}', '/away']) fetch(url).then(() => add('read'), () => add('refused'));
+      onload = () => { location = '/file'; };`,
+      `<script defer src="file://${file}"></script><iframe src="file://${file}"></iframe>`,
+    );
+    const rendered = await render(site, html, { waitFor: 'li + li' });
+    expect([rendered.url, items(rendered)]).toEqual([`${site.url}/`, ['refused', 'refused']]);
+  });
+
+  test('requests past the limits on their number and size are not answered, and are named', async () => {
+    const site = await serveSite({ '/small': 'a', '/large': 'a'.repeat(2 ** 20) });
+    const loads = (path) =>
+      app(
+        `(async () => { for (const _ of [1, 2, 3, 4]) add(await fetch('${path}').then(() => 'yes', () => 'no')); })()`,
+      );
+    limitTo({ requests: 3, loadedBytes: 2 ** 20 });
+    const load = (path) => render(site, loads(path), { waitFor: 'li:nth-of-type(4)' });
+    const [many, large] = [await load('/small'), await load('/large')];
+    expect([items(many).join(), many.warnings.join()]).toEqual([
+      'yes,yes,yes,no',
+      expect.stringContaining('3 requests'),
+    ]);
+    expect([items(large).join(), large.warnings.join()]).toEqual([
+      'yes,no,no,no',
+      expect.stringContaining('than 1 MB'),
+    ]);
+    expect(site.requests).toHaveLength(5);
+  });
+
+  test('a page is tried again for data that it lacks, and not for a style sheet', async () => {
+    const site = await serveSite({ '/api': failing(500), '/a.css': failing(503) });
+    const lacking = { next: 'retry', message: `the page could not load ${site.url}/api: HTTP 500` };
+    await expect(render(site, app(`fetch('/api')`))).rejects.toMatchObject(lacking);
+    const { warnings } = await render(site, '<link rel=stylesheet href=/a.css>');
+    expect(warnings).toEqual([`the page could not load ${site.url}/a.css: HTTP 503`]);
   });
 
   test('no kind of request reaches a server that the caller refuses, and no dialog blocks', async () => {
@@ -133,7 +202,7 @@ describe.skipIf(!process.env.CI && !existsSync(CHROMIUM))('in Chromium', { timeo
     const tried = () => site.requests.filter((path) => path.startsWith('/tried/')).map((path) => path.slice(7));
     const rendered = await render(site, html, { actions: [{ kind: 'click', selector: '#popup' }] });
     expect(tried().sort()).toEqual(['fetch', 'popup', 'redirect', 'service', 'shared', 'socket', 'worker']);
-    expect(rendered.warnings.join()).toContain('not allowed');
+    expect(rendered.warnings.join()).toMatch(/a WebSocket, which is not opened.*not allowed/);
     expect(connected).not.toHaveBeenCalled();
   });
 
@@ -142,41 +211,29 @@ describe.skipIf(!process.env.CI && !existsSync(CHROMIUM))('in Chromium', { timeo
     await expect(render(site, '<p>', { waitFor: 'li:contains(a)' })).rejects.toThrow(
       /^'li:contains\(a\)' is not a valid/,
     );
-    await expect(render(site, '<p>', { waitFor: 'li' }, { milliseconds: 5000 })).rejects.toThrow(
-      '"li" matched nothing',
-    );
+    limitTo({ repeatMilliseconds: 0 });
+    const actions = ['#mroe', '#more'].map((selector) => ({ kind: 'click', selector, times: 2 }));
+    const { warnings } = await render(site, '<button id=more disabled>', { actions });
+    expect(warnings).toEqual([expect.stringContaining('click "#mroe" matched nothing')]);
+    limitTo({ milliseconds: 3000 });
+    await expect(render(site, '<p>', { waitFor: 'li' })).rejects.toThrow('"li" matched nothing');
   });
 
-  test('a restless page is read with a warning; a loop and a glutton end with a reason; the next page renders', async () => {
-    const site = await serveSite({});
-    const restless = await render(site, app(`setInterval(() => add('x'), 50)`), {}, { milliseconds: 5000 });
+  test('a restless page is read with a warning', async () => {
+    limitTo({ settlingMilliseconds: 500 });
+    const restless = await render(await serveSite({}), app(`setInterval(() => add('x'), 20)`));
     expect(restless.warnings).toEqual([expect.stringContaining('never went quiet')]);
-    await expect(render(site, app('for (;;);'), {}, { milliseconds: 1500 })).rejects.toThrow('took more than 2 s');
-    const glutton = app('const kept = []; for (;;) kept.push(new Array(1e6).fill(0.5));');
-    await expect(render(site, glutton)).rejects.toThrow('memory');
-    expect(items(await render(site, app(`add('well')`)))).toEqual(['well']);
   });
 
-  test('no browser outlives a killed process', async () => {
-    await renderer.close();
-    const code = `import { openRenderer } from '${new URL('../../shared/render/browser.ts', import.meta.url)}';
-      const page = { url: 'http://127.0.0.1/', bytes: Buffer.from('<script>fetch("/").then(() => { for (;;); })</script>') };
-      const send = async () => (console.log('busy'), { status: 200, headers: new Map(), bytes: page.bytes });
-      await openRenderer({ executablePath: '${CHROMIUM}' }).render({ page, rule: { actions: [] }, send, milliseconds: 60000 });`;
-    const child = spawn(process.execPath, ['--input-type=module', '-e', code], {
-      stdio: ['ignore', 'pipe', 'inherit'],
-    });
-    onTestFinished(() => void child.kill('SIGKILL'));
-    await once(child.stdout, 'data');
-    const living = () =>
-      execFileSync('ps', ['-A', '-o', 'ppid=,pgid=,stat='], { encoding: 'utf8' })
-        .split('\n')
-        .map((line) => line.trim().split(/\s+/))
-        .filter(([, , state]) => !state?.startsWith('Z'));
-    const [, group] = living().find(([parent]) => Number(parent) === child.pid);
-    child.kill('SIGKILL');
-    await expect
-      .poll(() => living().filter(([, own]) => own === group), { timeout: 30_000, interval: 300 })
-      .toEqual([]);
+  test('a page that loops or outgrows its process ends with a reason, and so does one that waits behind it', async () => {
+    const site = await serveSite({});
+    limitTo({ milliseconds: 1000 });
+    const looping = render(site, app('for (;;);'));
+    await expect(render(site, '', {}, { signal: AbortSignal.timeout(1) })).rejects.toThrow('timeout');
+    await expect(looping).rejects.toThrow('took more than 1 s');
+    if (process.platform !== 'linux') return;
+    limitTo({ milliseconds: 60_000, processMegabytes: 400 });
+    const glutton = app('kept = new Uint8Array(400 * 2 ** 20).fill(1)');
+    await expect(render(site, glutton, { waitFor: 'li' })).rejects.toThrow('more than 400 MB of memory');
   });
 });

@@ -1,11 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { CHROMIUM as browser, limitTo, needsChromium } from '../support/chromium.ts';
 import { startScript } from '../support/command.ts';
 import { crawlWith } from '../support/local-crawl.ts';
 import { PASSWORD, serveMembersSite } from '../support/members-site.ts';
 import { serveSite } from '../support/site.ts';
 
-const browser = process.env.CHROMIUM ?? '/usr/bin/chromium';
 const typed = (type: string, body: string | Buffer) => (_, response) =>
   response.setHeader('content-type', type).end(body);
 const json = (value: unknown) => typed('application/json', JSON.stringify(value));
@@ -29,7 +29,9 @@ const teaList = (script: string) => `<!doctype html><ul></ul><button>More</butto
   more();
   ${script}</script>`;
 
-describe.skipIf(!process.env.CI && !existsSync(browser))('in a browser', { timeout: 90_000 }, () => {
+describe('in a browser', () => {
+  needsChromium();
+
   test('a docsify site is crawled by its routes, and so is Swagger UI', async () => {
     const answers = { responses: { 200: { description: 'OK' } } };
     const site = await serveSite({
@@ -55,7 +57,7 @@ describe.skipIf(!process.env.CI && !existsSync(browser))('in a browser', { timeo
       },
     };
     const start = [site.url, { url: `${site.url}/api`, as: 'api' }];
-    const { records } = await crawlWith({ start, pages }, { browser });
+    const { records } = await crawlWith({ start, pages }, { browser, concurrency: 1 });
     expect(records.map(({ title }) => title).sort()).toEqual(['/orders', '/teas', 'Brewing thé', 'Home']);
   });
 
@@ -73,29 +75,38 @@ describe.skipIf(!process.env.CI && !existsSync(browser))('in a browser', { timeo
         fields: { name: { json: 'name' } },
       },
     };
+    limitTo({ repeatMilliseconds: 100 });
     const start = Object.keys(pages).map((as) => ({ url: `${site.url}/${as}`, as }));
-    const { records } = await crawlWith({ start, pages }, { browser });
+    const { records } = await crawlWith({ start, pages }, { browser, concurrency: 1 });
     expect(records.map(({ name }) => name)).toEqual([...TEAS, ...TEAS]);
   });
 
-  test("a page behind a login loads its data in the crawl's session", async () => {
+  test("a page behind a login loads its data in the crawl's session, with the cookie that its script set", async () => {
     vi.stubEnv('SHOP_PASSWORD', PASSWORD);
-    const app =
-      "<script>fetch('/orders/2').then((r) => r.text()).then((html) => { document.body.innerHTML = html })</script>";
-    const site = await serveMembersSite({ routes: { '/app': app } });
-    const rules = {
-      ...site.rules,
-      start: `${site.url}/app`,
-      pages: { app: { render: true, fields: { order: 'h1' } } },
-    };
-    expect((await crawlWith(rules, { browser })).records).toEqual([{ order: '2', _url: `${site.url}/app` }]);
+    const app = `<script>document.cookie = 'currency=USD';
+      Promise.all(['/orders/2', '/price'].map((path) => fetch(path).then((answer) => answer.text())))
+        .then((parts) => { document.body.innerHTML = parts.join(''); })</script>`;
+    const site = await serveMembersSite({
+      routes: {
+        '/app': (_, response) => response.appendHeader('set-cookie', 'currency=EUR').end(app),
+        '/price': ({ headers }, response) => response.end(`<b id=price>${headers.cookie.match(/(?<=currency=)\w+/g)}`),
+      },
+    });
+    const pages = { app: { render: true, fields: { order: 'h1', currency: '#price' } } };
+    const { records } = await crawlWith({ ...site.rules, start: `${site.url}/app`, pages }, { browser });
+    expect(records).toEqual([{ order: '2', currency: 'USD', _url: `${site.url}/app` }]);
   });
 
   test('init --render drafts a rule that renders, and names the request that needs no browser', async () => {
-    const site = await serveSite({ ...TEA_API, '/': teaList('') });
+    const site = await serveSite({
+      ...TEA_API,
+      '/': teaList("fetch('/count')"),
+      '/count': (_, response) => response.writeHead(500).end(),
+    });
     const flags = ['--render', '--browser', browser, '--example', 'name=Sencha'];
     const { code, stdout, stderr } = await startScript('cli/main.ts', ['init', site.url, ...flags]).ended;
     expect(stderr).toContain(`Its data came from GET ${site.url}/api/teas?page=0`);
+    expect(stderr).toContain(`could not load ${site.url}/count: HTTP 500`);
     expect([code, stdout]).toEqual([0, expect.stringContaining('render: true')]);
   });
 });

@@ -1,4 +1,4 @@
-import { FetchError } from '../../http/fetch-error.ts';
+import type { FetchError } from '../../http/fetch-error.ts';
 import { reachOf } from '../frontier/context.ts';
 import type { Pace } from '../store/hosts.ts';
 import { firstFreeSlot, isPaused } from '../store/hosts.ts';
@@ -35,13 +35,9 @@ export const keepPace: Policy = async (attempt, next) => {
   return hasMissed(slot, attempt) ? park(context.now()) : next(attempt);
 };
 
-/** For an action in a browser. An open tab cannot be parked, so it sleeps for a slot that is up to `reach` away. */
-export async function awaitSlot(attempt: Attempt, reach: number): Promise<void> {
-  const { context, origin } = attempt;
-  const { slot, isClaimed } = await claimSlot({ ...attempt, stagger: 0 }, paceKey(new URL(origin).host), reach);
-  if (!isClaimed)
-    throw new FetchError('retry', "the host's pace left no time for the page's actions; use fewer, or raise rate");
-  if (slot > context.now()) await context.sleep(slot - context.now());
+/** For a page in a browser, which cannot be parked. The slot is claimed if it is no more than `reach` away. */
+export function nextSlot(attempt: Attempt, reach: number): Promise<Claim> {
+  return claimSlot({ ...attempt, stagger: 0 }, paceKey(new URL(attempt.origin).host), reach);
 }
 
 /** A throttled call can return many seconds late, and the requests of all who waited would then leave together. */
@@ -76,12 +72,16 @@ async function claimSlot({ context, interval, pageId, stagger = 0 }: Attempt, ke
 /** A 429 or 503, for a page or for robots.txt, pauses its host for every crawl. */
 export const heedPauses: Policy = async (attempt, next) => {
   const outcome = await next(attempt);
-  if (outcome.kind !== 'fault' || outcome.fault.pauseSeconds === undefined) return outcome;
-  const { table, now } = attempt.context;
-  const { pauseSeconds, message: cause } = outcome.fault;
-  const pausedUntil = now() + Math.min(Math.max(pauseSeconds, LEAST_PAUSE_SECONDS), LONGEST_PAUSE_SECONDS) * 1000;
-  await change<Pace>(table, paceKey(new URL(attempt.origin).host), (pace) =>
-    pausedUntil > (pace?.pausedUntil ?? 0) ? { ...pace, pausedUntil, cause } : undefined,
-  );
+  if (outcome.kind === 'fault') await pauseHost(attempt.context, attempt.origin, outcome.fault);
   return outcome;
 };
+
+/** Does nothing for a fault that asks for no pause. */
+export async function pauseHost({ table, now }: Attempt['context'], url: string, fault: FetchError): Promise<void> {
+  const { pauseSeconds, message: cause } = fault;
+  if (pauseSeconds === undefined) return;
+  const pausedUntil = now() + Math.min(Math.max(pauseSeconds, LEAST_PAUSE_SECONDS), LONGEST_PAUSE_SECONDS) * 1000;
+  await change<Pace>(table, paceKey(new URL(url).host), (pace) =>
+    pausedUntil > (pace?.pausedUntil ?? 0) ? { ...pace, pausedUntil, cause } : undefined,
+  );
+}

@@ -1,27 +1,38 @@
-import { renderedPage } from '../../extract/rendering.ts';
+import { isAnswerFor, renderedPage } from '../../extract/rendering.ts';
 import { routeIn } from '../../extract/routes.ts';
 import type { FetchedPage } from '../../http/answer.ts';
-import { cookiesForScripts } from '../../http/cookies.ts';
-import { type FetchError, StatusError } from '../../http/fetch-error.ts';
+import { FetchError, StatusError } from '../../http/fetch-error.ts';
 import { type HttpRequest, header } from '../../http/message.ts';
-import { refuseOtherPorts, sendForPage } from '../../http/send-for-page.ts';
+import { PageCookies } from '../../http/page-cookies.ts';
+import { type PageSender, sendForPage } from '../../http/send-for-page.ts';
 import type { RenderJob, WholeResponse } from '../../render/renderer.ts';
+import type { Rules } from '../../rules/model.ts';
+import { sourcesOfType } from '../../rules/page-parts.ts';
 import { requestFor } from './access.ts';
 import { cookiesFor, keepCookies } from './cookies.ts';
-import { awaitSlot } from './pace.ts';
-import type { Attempt, Policy } from './policy.ts';
-import { withCrawlDelay } from './robots.ts';
+import { nextSlot, pauseHost } from './pace.ts';
+import type { Attempt, Outcome, Policy } from './policy.ts';
+import { heedRobots } from './robots.ts';
 import { cookiesToKeep, refuseLogout, sessionEndIn } from './session.ts';
+import { timeIsUp } from './time-limit.ts';
 
-/** With the request for its document, a page has to fit into a run of the render function. */
-export const RENDER_MILLISECONDS = 60_000;
-const ASKS_FOR_PAUSE = [429, 503];
+/** A page's waits for slots, in all. With its own time and its document, they fit into a run of the render function. */
+const SLOT_WAITS_MILLISECONDS = 5 * 60_000;
+/** A wait is slept in pieces, so that none outlasts its page by much. */
+const NAP_MILLISECONDS = 1000;
+/** A timer cannot count further. */
+const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
+const TOO_MANY_REQUESTS = 429;
+const TIME_IS_UP = new FetchError('skip', "the crawl's time is up");
 
-/** A request of the page that its server refused, or sent elsewhere. */
-interface Refusal {
-  url: string;
-  fault: StatusError;
-  target?: string;
+/** One page in a browser. */
+interface Showing {
+  attempt: Attempt;
+  sender: PageSender;
+  ended: AbortSignal;
+  slotWaits: number;
+  /** The requests of the page that their servers refused, or sent elsewhere. */
+  refusals: { url: string; outcome: Outcome }[];
 }
 
 /** Runs a page's document in the browser, if its type asks for that, and gives what the browser then shows. */
@@ -31,34 +42,36 @@ export const renderPage: Policy = async (attempt, next) => {
   if (outcome.kind !== 'page' || !details?.render || !context.renderer) return outcome;
 
   const document = withRoute(outcome.page, attempt);
-  const paced = await withCrawlDelay(attempt);
-  const milliseconds = Math.min(RENDER_MILLISECONDS, crawl.deadline - context.now());
-  const refusals: Refusal[] = [];
+  const cookies = new PageCookies(document.url, await cookiesFor(context, crawl.id, document.url));
+  const sender = { send: context.sendFor(rules), cookies, namedHosts: namedHostsOf(attempt) };
+  const ending = new AbortController();
+  const showing: Showing = { attempt, sender, ended: ending.signal, slotWaits: 0, refusals: [] };
   const job: RenderJob = {
     page: document,
     rule: details.render,
     charset: rules.charset,
-    cookies: cookiesForScripts(await cookiesFor(context, crawl.id, document.url), document.url),
+    cookies: cookies.forScripts,
     cacheScope: crawl.id,
-    milliseconds,
-    takeSlot: () => awaitSlot(paced, milliseconds),
-    async send(request) {
-      const response = await send(attempt, request);
-      const { status } = response;
-      const location = status < 400 ? header(response, 'location') : undefined;
-      const target = location && URL.parse(location, request.url)?.href;
-      if (status >= 300)
-        refusals.push({ url: request.url, fault: new StatusError(status, header(response, 'retry-after')), target });
-      return response;
-    },
+    readsAnswerFrom: (url) => readsAnswerFrom(rules, url),
+    takeSlot: (destination) => takeSlot(showing, destination),
+    send: (request) => send(showing, request),
+    signal: ending.signal,
   };
-  // A refused request is the cause of whatever else went wrong, such as a wait for what never came.
-  const rendered = await context.renderer.render(job).catch((error: unknown) => {
-    throw faultAmong(refusals, attempt) ?? error;
-  });
-  const page = renderedPage(document, rendered);
-  const fault = faultAmong(refusals, attempt) ?? sessionEndIn(attempt, { kind: 'page', page });
-  return fault ? { kind: 'fault', fault, exchange: outcome.exchange } : { ...outcome, page };
+  const timeLeft = Math.min(crawl.deadline - context.now(), LONGEST_TIMER_MILLISECONDS);
+  const timer = setTimeout(() => ending.abort(TIME_IS_UP), timeLeft);
+  try {
+    const page = renderedPage(document, await context.renderer.render(job));
+    const fault = sessionEndAmong(showing) ?? sessionEndIn(attempt, { kind: 'page', page });
+    return fault ? { kind: 'fault', fault, exchange: outcome.exchange } : { ...outcome, page };
+  } catch (error) {
+    // The browser knows a navigation's fault only by its words.
+    if ((error as Error).message === TIME_IS_UP.message) return timeIsUp(attempt);
+    // The end of the session is the cause of whatever else went wrong, such as a wait for what never came.
+    throw sessionEndAmong(showing) ?? error;
+  } finally {
+    clearTimeout(timer);
+    ending.abort();
+  }
 };
 
 /** No server sees a fragment. A browser keeps it across redirects that name no other. */
@@ -66,29 +79,53 @@ function withRoute(document: FetchedPage, { request, page }: Attempt): FetchedPa
   return { ...document, url: document.url + (routeIn(request.url) || routeIn(page.url)) };
 }
 
+function namedHostsOf({ rules: { hosts, login }, origin }: Attempt): string[] {
+  const ofLogin = login ? [login.url, ...login.secrets.flatMap(({ origins }) => origins)] : [];
+  return [...hosts, ...[origin, ...ofLogin].flatMap((url) => URL.parse(url)?.host ?? [])];
+}
+
+function readsAnswerFrom({ pages }: Rules, url: string): boolean {
+  const sources = [...pages.values()].flatMap(sourcesOfType);
+  return sources.some((source) => source.kind === 'response' && isAnswerFor(source, url));
+}
+
+/** For an action, or for an address that the page goes on to, which is held to robots.txt as a redirect's target is. */
+async function takeSlot(showing: Showing, destination?: string): Promise<void> {
+  const { attempt, ended } = showing;
+  const { context, crawl } = attempt;
+  const url = destination ?? attempt.request.url;
+  const paced = await heedRobots({ ...attempt, origin: new URL(url).origin, request: { url } });
+  if (!paced) throw new FetchError('retry', `the robots.txt for ${new URL(url).origin} had not come yet`);
+  const { slot, isClaimed } = await nextSlot(paced, SLOT_WAITS_MILLISECONDS - showing.slotWaits);
+  if (slot >= crawl.deadline) throw TIME_IS_UP;
+  if (!isClaimed)
+    throw new FetchError('retry', "the host's pace left no time for the page's actions; use fewer, or raise rate");
+  showing.slotWaits += Math.max(0, slot - context.now());
+  while (slot > context.now() && !ended.aborted) await context.sleep(Math.min(slot - context.now(), NAP_MILLISECONDS));
+}
+
 /** Sends a request of the page as the crawl would send one of its own to that address. */
-async function send(attempt: Attempt, request: HttpRequest): Promise<WholeResponse> {
+async function send({ attempt, sender, refusals }: Showing, request: HttpRequest): Promise<WholeResponse> {
   const { context, crawl, rules } = attempt;
   const { url } = request;
   refuseLogout(url, attempt.session);
-  refuseOtherPorts(url, [...rules.hosts, new URL(attempt.origin).host]);
-  const [ours, cookies] = await Promise.all([requestFor(context, rules, url), cookiesFor(context, crawl.id, url)]);
-  const { setCookies, ...response } = await sendForPage(context.sendFor(rules), request, ours, cookies);
+  const [ours, jar] = await Promise.all([requestFor(context, rules, url), cookiesFor(context, crawl.id, url)]);
+  const { setCookies, ...response } = await sendForPage(sender, request, ours, jar);
   await keepCookies(context, crawl.id, url, await cookiesToKeep(attempt, setCookies));
+  if (response.status < 300) return response;
+
+  const fault = new StatusError(response.status, header(response, 'retry-after'));
+  const location = response.status < 400 ? header(response, 'location') : undefined;
+  const target = location && URL.parse(location, url)?.href;
+  refusals.push({ url, outcome: target ? { kind: 'redirect', target } : { kind: 'fault', fault } });
+  // A bare 503 may be one broken service. These ask for a pause, whether or not the page can do without the answer.
+  if (fault.status === TOO_MANY_REQUESTS || fault.pauseSeconds) await pauseHost(context, url, fault);
   return response;
 }
 
-/** A page that was shown without its data, as its host wants a pause or a new login, has to be rendered again. */
-function faultAmong(refusals: Refusal[], attempt: Attempt): FetchError | undefined {
-  const { origin, pageId, session } = attempt;
-  const pause = refusals.find(
-    ({ url, fault }) => ASKS_FOR_PAUSE.includes(fault.status) && new URL(url).origin === origin,
-  );
-  if (pause) return pause.fault;
+/** A page that was shown without its data, as its site wants a new login, has to be rendered again after one. */
+function sessionEndAmong({ attempt, refusals }: Showing): FetchError | undefined {
   // What is refused right after a login is not for this account, and the page may well do without it.
-  if (session?.caller?.pageId === pageId) return undefined;
-  const ends = refusals.map(({ url, fault, target }) =>
-    sessionEndIn({ ...attempt, request: { url } }, target ? { kind: 'redirect', target } : { kind: 'fault', fault }),
-  );
-  return ends.find(Boolean);
+  if (attempt.session?.caller?.pageId === attempt.pageId) return undefined;
+  return refusals.map(({ url, outcome }) => sessionEndIn({ ...attempt, request: { url } }, outcome)).find(Boolean);
 }

@@ -29,17 +29,17 @@ interface Copy {
 const knownRobots = workerCache<Promise<Copy | undefined>>(1000);
 
 export const obeyRobots: Policy = async (attempt, next) => {
-  const { context, rules, request, redirect } = attempt;
-  if (rules.robots === false) return next(attempt);
-  const robots = await robotsFor(attempt);
-  if (!robots) return { kind: 'wait', until: context.now() + reachOf(context), redirect };
-  if (!robots.allows(request.url)) throw new FetchError('skip', 'disallowed by robots.txt');
-  return next(delayedBy(robots, attempt));
+  const { context, redirect } = attempt;
+  const delayed = await heedRobots(attempt);
+  return delayed ? next(delayed) : { kind: 'wait', until: context.now() + reachOf(context), redirect };
 };
 
-export async function withCrawlDelay(attempt: Attempt): Promise<Attempt> {
-  const robots = attempt.rules.robots === false ? undefined : await robotsFor(attempt);
-  return robots ? delayedBy(robots, attempt) : attempt;
+/** Throws if the request is disallowed. Gives it with its crawl delay, or nothing while another worker gets the file. */
+export async function heedRobots(attempt: Attempt): Promise<Attempt | undefined> {
+  if (attempt.rules.robots === false) return attempt;
+  const robots = await robotsFor(attempt);
+  if (robots && !robots.allows(attempt.request.url)) throw new FetchError('skip', 'disallowed by robots.txt');
+  return robots && delayedBy(robots, attempt);
 }
 
 function delayedBy({ delaySeconds }: Robots, attempt: Attempt): Attempt {

@@ -18,7 +18,7 @@ export const keepTimeLimit: Policy = async (attempt, next) => {
 };
 
 /** A page that was held up by a pause, an outage or its own faults is lost to that cause, and `retry` can take it up. */
-function timeIsUp({ crawl, host, page }: Attempt, causeOfPause?: string): Outcome {
+export function timeIsUp({ crawl, host, page }: Attempt, causeOfPause?: string): Outcome {
   const outage = outageOf(host, crawl.run);
   const causeOfOutage = outage?.state === 'doubted' ? undefined : outage?.cause;
   const cause = causeOfPause ?? causeOfOutage ?? page.setback?.reason;

@@ -1,5 +1,5 @@
 import type { FetchedPage } from '../../http/answer.ts';
-import type { RenderRule, RequestDetails } from '../../rules/model.ts';
+import type { RenderRule, RequestDetails, Rules } from '../../rules/model.ts';
 import type { StoreContext } from './context.ts';
 import { keyOf, pageIdOf, rawBlob, rulesBlob, withRender } from './keys.ts';
 import type { PageState } from './layout.ts';
@@ -33,12 +33,17 @@ export async function pageIdInCrawl(
   url: string,
   details?: RequestDetails,
 ): Promise<string> {
+  // A deleted crawl has no page by any id.
+  const rules = await rulesUnlessDeleted(ports, crawlId);
+  return rules ? pageIdOf(url, rules, details) : pageIdOf(url, {});
+}
+
+async function rulesUnlessDeleted(ports: Ports, crawlId: string): Promise<Rules | undefined> {
   try {
-    return pageIdOf(url, await rulesOf(ports, crawlId), details);
+    return await rulesOf(ports, crawlId);
   } catch (error) {
     if (await ports.blobs.get(rulesBlob(crawlId))) throw error;
-    // It has been deleted, so it has no page by any id.
-    return pageIdOf(url, {});
+    return undefined;
   }
 }
 
@@ -60,8 +65,8 @@ export async function findPlainOrRendered(
   crawlId: string,
   url: string,
 ): Promise<Item<PageState> | undefined> {
-  const { pages } = await rulesOf(ports, crawlId);
-  for (const { render } of pages.values()) {
+  const rules = await rulesUnlessDeleted(ports, crawlId);
+  for (const { render } of rules?.pages.values() ?? []) {
     const rendered = render && (await findRendered(ports, crawlId, url, render));
     if (rendered) return rendered;
   }

@@ -12,7 +12,7 @@ import { memoryTable } from './memory-table.ts';
 
 export const FUNCTIONS = {
   fetch: { megabytes: 320, seconds: 60, handle: handleFetch },
-  render: { megabytes: 2048, seconds: 180, handle: handleFetch },
+  render: { megabytes: 2048, seconds: 480, handle: handleFetch },
   convert: { megabytes: 1024, seconds: 300, handle: handleConvert },
   jobs: { megabytes: 1024, seconds: 900, handle: handleJob },
   api: { megabytes: 1024, seconds: 29 },
@@ -39,6 +39,8 @@ export async function simulateStack({
   pageMilliseconds = 300,
   /** For a rule with `render`: from the document's arrival until the page is quiet. */
   renderMilliseconds = 1000,
+  /** What the browser does with its job in that time. */
+  show = (_job, clock) => clock.sleep(renderMilliseconds),
   compressPages = false,
   storeXml = true,
   /** Runs beside the crawl, with what an API call gets. */
@@ -80,8 +82,9 @@ export async function simulateStack({
     charge('write', item.partition, item.sort.length + JSON.stringify(item.value).length + 80);
 
   const renderer = {
-    async render({ page }) {
-      await clock.sleep(renderMilliseconds);
+    async render(job) {
+      const { page } = job;
+      await show(job, clock);
       return { url: page.url, html: page.bytes.toString(), answers: [], warnings: [] };
     },
   };
