@@ -31,7 +31,14 @@ const CASES = [
   { name: '49 hosts at 2 a second', hosts: 49, rate: 2 },
   { name: 'one host at 2 a second', hosts: 1, rate: 2 },
 ];
-const RENDER_SECONDS = [1, 3, 10];
+/** As bench/render-times.ts measures them. */
+const RENDER_SECONDS = {
+  'a light page, or docsify': 0.5,
+  'Swagger UI': 1,
+  'a page with a timer, without waitFor': 2.4,
+};
+/** Its site takes as long for the page's data as for its document. */
+const DATA_SECONDS = 0.3;
 const SETTINGS = {
   defaults: { compressPages: false, storeXml: true },
   'storing less': { compressPages: true, storeXml: false },
@@ -59,13 +66,13 @@ for (const [label, settings] of Object.entries(SETTINGS)) {
   }
 }
 
-for (const seconds of RENDER_SECONDS) {
+for (const [name, seconds] of Object.entries(RENDER_SECONDS)) {
   const { status, used, requestTimes } = await simulateStack({
     ...crawlOf(1, 0, true),
-    renderMilliseconds: seconds * 1000,
+    renderMilliseconds: (seconds + DATA_SECONDS) * 1000,
   });
   const { done } = status.pages;
-  console.log(`\nrendered in ${seconds} s: ${done} pages at ${steadyPace(requestTimes).toFixed(1)} a second`);
+  console.log(`\n${name}, rendered in ${seconds} s: ${done} pages at ${steadyPace(requestTimes).toFixed(1)} a second`);
   print('the render function', (used.x86GigabyteSeconds / done) * PRICES.x86GigabyteSeconds);
   print('requests and compute', priceOf(used) / done);
 }

@@ -1,92 +1,123 @@
-// Renders pages on loopback with the renderer and with Crawlee, on the same Chromium. Linux only.
-// Usage: node bench/render.ts [PAGES] [TABS]
-import { execFile, execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+// Renders the same pages on loopback with `xmlcrawl crawl` and with Crawlee, each as a whole process, on the same
+// Chromium and as many pages at once. Linux only, after `npm run build`.
+// Usage: node bench/render.ts [PAGES] [xmlcrawl|crawlee]
+import { deepStrictEqual } from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { readBody } from '../shared/http/body.ts';
-import { createClient } from '../shared/http/client.ts';
-import { openRenderer } from '../shared/render/browser.ts';
 import { findBrowser } from '../shared/render/find-browser.ts';
 import { confinement } from '../shared/render/launch.ts';
-import type { RenderJob } from '../shared/render/renderer.ts';
-import { serve } from './harness.ts';
+import { CLI, scratch, serve, timed } from './harness.ts';
 
-const [pages = 1000, tabs = 3] = process.argv.slice(2).map(Number);
+const [count = '1000', only] = process.argv.slice(2);
+const PAGES = Number(count);
+/** As many as xmlcrawl would take by itself. */
+const AT_ONCE = Math.min(4, availableParallelism() + 1);
 const ROWS = 20;
 const SAMPLES = 10;
+const CLOCK_TICKS_A_SECOND = 100;
+const SHELL = '<!DOCTYPE html><ul></ul><script src=/app.js></script>';
 const SCRIPT = `fetch('/api' + location.pathname).then((answer) => answer.json()).then((rows) => {
   document.querySelector('ul').innerHTML = rows.map((row) => '<li>' + row + '</li>').join('');
 });`;
 
-const crawlee = join(import.meta.dirname, 'crawlee');
-if (!existsSync(join(crawlee, 'node_modules/@crawlee/puppeteer')))
-  execFileSync('npm', ['install', '--no-package-lock', '--prefix', crawlee], { stdio: 'ignore' });
 const executablePath = findBrowser(process.env.CHROMIUM);
+const paths = Array.from({ length: PAGES }, (_, index) => `/page/${index}`);
+const rowsOf = (path: string): string[] => Array.from({ length: ROWS }, (_, row) => `${path} ${row}`);
+
+interface Sample {
+  at: number;
+  megabytes: number;
+  cpuSeconds: number;
+}
+
+/** One is taken each time that another tenth of the pages has asked for its data. */
+let samples: Sample[] = [];
+let served = 0;
 const site = await serve(({ url = '' }, response) => {
-  if (url === '/app.js')
-    response.writeHead(200, { 'content-type': 'text/javascript', 'cache-control': 'max-age=600' }).end(SCRIPT);
-  else if (url.startsWith('/api')) response.end(JSON.stringify(Array.from({ length: ROWS }, (_, row) => url + row)));
-  else
-    response
-      .writeHead(200, { 'content-type': 'text/html' })
-      .end('<!DOCTYPE html><ul></ul><script src=/app.js></script>');
+  const send = (type: string, body: string, headers = {}) =>
+    response.writeHead(200, { 'content-type': type, ...headers }).end(body);
+  if (url === '/app.js') return send('text/javascript', SCRIPT, { 'cache-control': 'max-age=600' });
+  if (url.startsWith('/page/')) return send('text/html', SHELL);
+  if (!url.startsWith('/api/')) return response.writeHead(404).end();
+  if (++served >= ((samples.length + 1) * PAGES) / SAMPLES) samples.push(sample());
+  return send('application/json', JSON.stringify(rowsOf(url.slice('/api'.length))));
 });
 
-/** The proportional set size of a process and all below it, so that shared memory counts once. */
-function kilobytesUnder(id: number | string): number {
+/** Nothing, for a process that has ended meanwhile. */
+function orNothing<Value>(read: () => Value[]): Value[] {
   try {
-    const own = Number(/^Pss:\s*(\d+)/m.exec(readFileSync(`/proc/${id}/smaps_rollup`, 'utf8'))?.[1] ?? 0);
-    const children = execFileSync('sh', ['-c', `cat /proc/${id}/task/*/children`], { encoding: 'utf8', stdio: 'pipe' });
-    return (children.match(/\d+/g) ?? []).reduce((sum, child) => sum + kilobytesUnder(child), own);
+    return read();
   } catch {
-    // It ended meanwhile.
-    return 0;
+    return [];
   }
 }
 
-async function withRenderer(): Promise<number> {
-  const client = createClient({ allowsPrivateHost: (host) => host === '127.0.0.1' });
-  const renderer = openRenderer({ executablePath, tabs });
-  const send: RenderJob['send'] = async (request) => {
-    if (new URL(request.url).origin !== site) throw new Error('not the benchmark site');
-    return client.exchange(request, async (response) => ({ ...response, bytes: await readBody(response) }));
-  };
-  const megabytes: number[] = [];
-  let rows = 0;
-  async function renderPage(index: number): Promise<void> {
-    const url = `${site}/page/${index}`;
-    const page = { url, bytes: (await send({ url })).bytes };
-    const rule = { waitFor: 'li', actions: [] };
-    const { html } = await renderer.render({ page, rule, send, takeSlot: async () => {}, milliseconds: 60_000 });
-    rows += html.split('<li>').length - 1;
-    if ((index + 1) % Math.ceil(pages / SAMPLES) === 0) megabytes.push(Math.round(kilobytesUnder(process.pid) / 1024));
-  }
-  let next = 0;
-  await Promise.all(
-    Array.from({ length: tabs }, async () => {
-      while (next < pages) await renderPage(next++);
-    }),
+function processesUnder(id: number | string): string[] {
+  const children = orNothing(() =>
+    readdirSync(`/proc/${id}/task`).flatMap(
+      (thread) => readFileSync(`/proc/${id}/task/${thread}/children`, 'utf8').match(/\d+/g) ?? [],
+    ),
   );
-  await Promise.all([renderer.close(), client.close()]);
-  console.log(`xmlcrawl with its browsers, MB after each tenth: ${megabytes.join(' ')}`);
-  return rows;
+  return children.flatMap((child) => [child, ...processesUnder(child)]);
 }
 
-async function withCrawlee(): Promise<number> {
-  const deadEnd = await serve((_, response) => response.destroy());
-  const confined = confinement(Number(new URL(deadEnd).port)).filter((arg) => !arg.startsWith('--proxy-bypass-list'));
-  const args = [...confined, `--proxy-bypass-list=<-loopback>;${new URL(site).host}`, '--no-sandbox'];
-  const settings = JSON.stringify({ site, pages, tabs, executablePath, args });
-  const { stdout } = await promisify(execFile)(process.execPath, [join(crawlee, 'render.js'), settings]);
-  return Number(stdout);
+/** Of the crawler with its browsers. Memory is the proportional set size, so that what they share counts once. */
+function sample(): Sample {
+  const ids = processesUnder(process.pid);
+  const sum = (file: string, numbersIn: (text: string) => string[]): number =>
+    ids
+      .flatMap((id) => orNothing(() => numbersIn(readFileSync(`/proc/${id}/${file}`, 'utf8'))))
+      .reduce((total, number) => total + Number(number), 0);
+  const kilobytes = sum('smaps_rollup', (text) => /^Pss:\s*(\d+)/m.exec(text)?.slice(1) ?? []);
+  const ticks = sum('stat', (text) => text.slice(text.lastIndexOf(')')).split(' ').slice(12, 16));
+  return { at: performance.now(), megabytes: kilobytes / 1024, cpuSeconds: ticks / CLOCK_TICKS_A_SECOND };
 }
 
-for (const [name, run] of Object.entries({ xmlcrawl: withRenderer, crawlee: withCrawlee })) {
-  const start = performance.now();
-  const rows = await run();
-  const seconds = (performance.now() - start) / 1000;
-  console.log(
-    `${name}: ${pages} pages in ${seconds.toFixed(1)} s, ${(pages / seconds).toFixed(2)} a second, ${rows} of ${pages * ROWS} rows`,
-  );
+/** Each gives the parameters of a process that writes a JSON line for each row to `output`. */
+const CRAWLERS: Record<string, (output: string) => Promise<string[]>> = {
+  async xmlcrawl(output) {
+    const rules = join(scratch, 'rules.json');
+    const pages = { page: { render: { waitFor: 'li' }, items: 'li', fields: { row: '.' } } };
+    const start = paths.map((path) => site + path);
+    writeFileSync(rules, JSON.stringify({ start, rate: 0, limits: { pages: PAGES }, pages }));
+    return [CLI, 'crawl', rules, '-o', output, '--concurrency', String(AT_ONCE), '--browser', executablePath];
+  },
+  async crawlee(output) {
+    const folder = join(import.meta.dirname, 'crawlee');
+    if (!existsSync(join(folder, 'node_modules/@crawlee/puppeteer')))
+      execFileSync('npm', ['install', '--no-package-lock', '--prefix', folder], { stdio: 'ignore' });
+    // Its browser reaches the site directly, and all else ends at a proxy that refuses.
+    const deadEnd = await serve((_, response) => response.destroy());
+    const confined = confinement(Number(new URL(deadEnd).port)).filter((arg) => !arg.startsWith('--proxy-bypass-list'));
+    const sandbox = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
+    const args = [...confined, `--proxy-bypass-list=<-loopback>;${new URL(site).host}`, ...sandbox];
+    const settings = { site, pages: PAGES, atOnce: AT_ONCE, executablePath, args, output };
+    return [join(folder, 'render.js'), JSON.stringify(settings)];
+  },
+};
+
+function report(name: string, seconds: number): void {
+  const [first, last] = [samples[0], samples[samples.length - 1]];
+  const pagesBetween = PAGES - Math.ceil(PAGES / SAMPLES);
+  const pace = pagesBetween / ((last.at - first.at) / 1000);
+  const cpu = ((last.cpuSeconds - first.cpuSeconds) * 1000) / pagesBetween;
+  console.log(`${name}: ${PAGES} pages in ${seconds.toFixed(1)} s, ${(PAGES / seconds).toFixed(2)} a second`);
+  console.log(`  after the first tenth: ${pace.toFixed(2)} a second, ${Math.round(cpu)} ms of CPU a page`);
+  console.log(`  MB after each tenth: ${samples.map(({ megabytes }) => Math.round(megabytes)).join(' ')}`);
 }
+
+const times: number[] = [];
+for (const [name, prepare] of Object.entries(CRAWLERS).filter(([name]) => name === (only ?? name))) {
+  const output = join(scratch, `${name}.jsonl`);
+  const parameters = await prepare(output);
+  [samples, served] = [[], 0];
+  const seconds = await timed(process.execPath, parameters);
+  const lines = readFileSync(output, 'utf8').trim().split('\n');
+  deepStrictEqual(lines.map((line) => JSON.parse(line).row).sort(), paths.flatMap(rowsOf).sort());
+  report(name, seconds);
+  times.push(seconds);
+}
+if (!only)
+  console.log(`Every row is right. ${AT_ONCE} at once, xmlcrawl is ${(times[1] / times[0]).toFixed(2)} times as fast.`);
