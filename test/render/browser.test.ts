@@ -225,15 +225,11 @@ describe('in Chromium', () => {
     expect(restless.warnings).toEqual([expect.stringContaining('never went quiet')]);
   });
 
-  test('a page that loops or outgrows its process ends with a reason, and so does one that waits behind it', async () => {
+  test('a page that loops ends with a reason, and so does one that waits behind it', async () => {
     const site = await serveSite({});
     limitTo({ milliseconds: 1000 });
     const looping = render(site, app('for (;;);'));
     await expect(render(site, '', {}, { signal: AbortSignal.timeout(1) })).rejects.toThrow('timeout');
     await expect(looping).rejects.toThrow('took more than 1 s');
-    if (process.platform !== 'linux') return;
-    limitTo({ milliseconds: 60_000, processMegabytes: 400 });
-    const glutton = app('kept = new Uint8Array(400 * 2 ** 20).fill(1)');
-    await expect(render(site, glutton, { waitFor: 'li' })).rejects.toThrow('more than 400 MB of memory');
   });
 });

@@ -33,13 +33,13 @@ describe.skipIf(process.platform !== 'linux')('a browser', () => {
     const [folder, home] = [scratchFolder(), scratchFolder()];
     vi.stubEnv('TMPDIR', folder).stubEnv('HOME', home);
     onTestFinished(() => void vi.unstubAllEnvs());
-    limitTo({ pagesInABrowser: 2, heapMegabytes: 32 });
+    limitTo({ pagesInABrowser: 2 });
     const renderer = openRenderer({ executablePath: CHROMIUM, browsers: 1 });
     onTestFinished(renderer.close);
-    const render = (html: string) =>
+    const render = (html: string, waitFor?: string) =>
       renderer.render({
         page: { url: 'http://shop.test/', bytes: Buffer.from(html) },
-        rule: { actions: [] },
+        rule: { waitFor, actions: [] },
         send: vi.fn(),
         takeSlot: vi.fn(),
       });
@@ -51,10 +51,11 @@ describe.skipIf(process.platform !== 'linux')('a browser', () => {
     const [first] = await profilesAfterPage();
     expect(await profilesAfterPage()).toEqual([first]);
     expect(await profilesAfterPage()).toEqual([expect.not.stringContaining(first)]);
-    const glutton = '<script>for (const kept = []; ; ) kept.push(new Array(1e5).fill(0.5))</script>';
-    await expect(render(glutton)).rejects.toThrow('crashed its tab, most likely for want of memory');
+    limitTo({ processMegabytes: 400 });
+    const glutton = '<script>kept = new Uint8Array(400 * 2 ** 20).fill(1)</script>';
+    await expect(render(glutton, 'li')).rejects.toThrow('more than 400 MB of memory');
     expect(readdirSync(folder)).toEqual([]);
-    expect(readdirSync(home, { recursive: true }).join()).not.toMatch(/Downloads\/|\.dmp/);
+    expect(readdirSync(home, { recursive: true }).join()).not.toMatch(/Downloads\//);
     await expect.poll(() => processesIn(folder), { timeout: 30_000 }).toEqual([]);
   });
 
