@@ -27,14 +27,14 @@ export async function readSource(name: string, options: SourceOptions, reading?:
   checkRendering([name], options);
   const { charset, browser } = options;
   const render = reading?.render ?? (options.render ? { actions: [] } : undefined);
-  // A rule that renders gives the warnings itself.
-  const onWarning = reading?.render ? undefined : (warning: string): void => warn(`${name}: ${warning}`);
+  // Only a rule can say what its page needs.
+  const isLenient = !reading?.render;
   const page = await readBytes(name === '-' ? process.stdin : name, {
     charset,
     browser,
     ...reading,
     render,
-    onWarning,
+    isLenient,
   });
   return asChosen(name, page, options);
 }
@@ -78,10 +78,11 @@ function asChosen(name: string, page: SourceBytes, { contentType, charset }: Sou
   return { ...page, name, contentType: contentType ?? page.contentType, charset };
 }
 
-/** Parses a source. It has a warning if its charset had to be guessed. */
+/** Parses a source. It has the warnings of its rendering, and one if its charset had to be guessed. */
 export function parseSource(source: Source): { tree: Tree; warnings: string[] } {
   const { tree, encoding, confidence } = parseMarkup(source.bytes, source);
-  return { tree, warnings: confidence === 'guessed' ? [`${guessWarning(encoding)} with --charset`] : [] };
+  const guesses = confidence === 'guessed' ? [`${guessWarning(encoding)} with --charset`] : [];
+  return { tree, warnings: [...(source.warnings ?? []), ...guesses] };
 }
 
 /** Where a source's relative links start from: `--url`, or else where it came from. */

@@ -47,7 +47,7 @@ async function readRecords(
     const { name, bytes, contentType } = source;
     const url = addressOf(source, options.url);
     const reading = extract(parse(bytes, { contentType, charset, url }), rules, options);
-    warnings.add(name, reading.warnings);
+    warnings.add(name, [...new Set([...(source.warnings ?? []), ...reading.warnings])]);
     records.push(reading.records);
     dropped += reading.dropped;
   }

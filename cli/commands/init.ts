@@ -37,6 +37,7 @@ export async function run(name: string, options: Options): Promise<number> {
   const knownUrl = options.url ?? (options.render ? name : source.url);
   const url = knownUrl ?? STAND_IN_URL;
   const page = parse(source.bytes, { ...source, url: options.url ?? source.url ?? url });
+  for (const warning of source.warnings ?? []) warn(`${name}: ${warning}`);
   if (page.isEncodingGuessed) warn(`${name}: ${guessWarning(page.encoding)} with --charset`);
   if (isEmptyShell(page.tree)) warn(`${name}: ${EMPTY_SHELL}; give its URL with --render`);
   const { pages: types, ...head } = draftFor(page, url, examples);

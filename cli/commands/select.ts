@@ -5,7 +5,7 @@ import { shownText } from '../../shared/markup/readable-text.ts';
 import type { Tree } from '../../shared/markup/tree.ts';
 import { compileSelector, type Query } from '../../shared/query/query.ts';
 import { type WarningOptions, withPageWarnings } from '../page-warnings.ts';
-import { expandFolders, parseSource, readSource, type SourceOptions } from '../source.ts';
+import { parseSource, readSources, type SourceOptions } from '../source.ts';
 import { asLines, write } from '../terminal.ts';
 
 type Options = SourceOptions & WarningOptions & { json?: boolean; withName?: boolean };
@@ -13,8 +13,9 @@ type Options = SourceOptions & WarningOptions & { json?: boolean; withName?: boo
 export async function run(selector: string, sources: string[], options: Options): Promise<number> {
   const query = compileSelector(selector);
   return withPageWarnings(options, async (pages) => {
-    for (const name of expandFolders(sources)) {
-      const { tree, warnings } = parseSource(await readSource(name, options));
+    for await (const source of readSources(sources, options)) {
+      const { name } = source;
+      const { tree, warnings } = parseSource(source);
       const result = query.evaluate(tree, ROOT);
       const values = typeof result === 'object' ? result.map((node) => shownText(tree, node)) : [result];
       pages.add(name, values.length > 0 ? warnings : [...warnings, ...whyNothing(tree, query)]);

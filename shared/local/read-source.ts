@@ -18,6 +18,8 @@ export interface SourceBytes {
   headers?: Headers;
   /** The stream gave strings, so the bytes are UTF-8 whatever the page declares. */
   isText?: boolean;
+  /** Those of rendering. */
+  warnings?: string[];
 }
 
 export interface ReadOptions extends HttpOptions {
@@ -26,8 +28,8 @@ export interface ReadOptions extends HttpOptions {
   browser?: string;
   /** Lets several pages share a browser. */
   renderer?: Renderer;
-  /** Gets a rendered page's warnings. With it, data that the page could not load is one of them, and no error. */
-  onWarning?(warning: string): void;
+  /** Data that a rendered page could not load is a warning, and no error. */
+  isLenient?: boolean;
 }
 
 /** The source cannot be what was meant. */
