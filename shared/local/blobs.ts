@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { type Blobs, OUTPUT_PREFIX, type Queues, RAW_PREFIX } from '../crawl/store/ports.ts';
-import { discard, makeFolder, partialName, syncFolder, writeWhole } from './disk.ts';
+import { discard, makeFolder, partialName, syncFolders, writeWhole } from './disk.ts';
 import { codeOf, explained } from './storage-error.ts';
 
 const MOST_FRESH_BYTES = 16 * 2 ** 20;
@@ -14,7 +14,7 @@ export function localBlobs(folder: string, queues: Queues): Blobs {
 
   /** A job's item is synced at once, and must not name a file that a power cut can still take. */
   async function syncIfOutput(key: string): Promise<void> {
-    if (key.startsWith(OUTPUT_PREFIX)) await syncFolder(dirname(join(folder, key)));
+    if (key.startsWith(OUTPUT_PREFIX)) await syncFolders([dirname(join(folder, key))]);
   }
 
   return {

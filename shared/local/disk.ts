@@ -10,6 +10,7 @@ import {
   renameSync,
   rmSync,
   statfsSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { open } from 'node:fs/promises';
@@ -41,10 +42,19 @@ export function syncPath(path: string): void {
   }
 }
 
-/** Syncs a folder's files, their names, and its own name. */
-export async function syncFolder(folder: string): Promise<void> {
-  const names = namesIn(folder);
-  if (names.length > MANY_FILES && (await syncFileSystem(folder))) return;
+/** Syncs the files of these folders, their names, and the folders' own. */
+export async function syncFolders(folders: string[]): Promise<void> {
+  const syncedDevices = new Set<number>();
+  for (const folder of folders) {
+    const device = existsSync(folder) ? statSync(folder).dev : undefined;
+    if (device === undefined || syncedDevices.has(device)) continue;
+    const names = namesIn(folder);
+    if (names.length > MANY_FILES && (await syncFileSystem(folder))) syncedDevices.add(device);
+    else await syncEach(folder, names);
+  }
+}
+
+async function syncEach(folder: string, names: string[]): Promise<void> {
   const waiting = names.values();
   async function syncTheRest(): Promise<void> {
     for (const name of waiting) await syncInBackground(join(folder, name));

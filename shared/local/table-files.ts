@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { blobFolders, crawlKey } from '../crawl/store/keys.ts';
 import type { Crawl } from '../crawl/store/layout.ts';
 import { DATA_PREFIX, type Key } from '../crawl/store/ports.ts';
-import { namesIn, syncFolder, syncPath } from './disk.ts';
+import { namesIn, syncFolders, syncPath } from './disk.ts';
 import { copyPartitions, deleteItem, getItem, putItem } from './items.ts';
 import { type LmdbFile, lmdbFile } from './lmdb-file.ts';
 import { createOwnTable, type OwnTable, openOwnTable, removeOwnTable } from './own-table.ts';
@@ -91,7 +91,7 @@ export function openTableFiles(folder: string): TableFiles {
   }
 
   async function syncBlobs(crawlId: string): Promise<void> {
-    for (const blobs of blobFolders(crawlId)) await syncFolder(join(folder, blobs));
+    await syncFolders(blobFolders(crawlId).map((blobs) => join(folder, blobs)));
     syncPath(folder);
     syncPath(dirname(folder));
   }
