@@ -2,7 +2,7 @@ import type { FetchedPage } from './answer.ts';
 import { createClient, type Send } from './client.ts';
 import { acceptCookies, type Cookies } from './cookies.ts';
 import { fetchPage } from './fetch-page.ts';
-import { basicAuthorization, type HttpRequest, type ResponseHead, type Trust } from './message.ts';
+import { basicAuthorization, type HttpRequest, leadsToGet, type ResponseHead, type Trust } from './message.ts';
 import { PageCookies } from './page-cookies.ts';
 import { proxyAt, proxyFromEnvironment } from './proxies.ts';
 import { sendForPage } from './send-for-page.ts';
@@ -36,8 +36,8 @@ type Finish = (
   visit: { cookies: string[]; send(request: HttpRequest): ReturnType<typeof sendForPage> },
 ) => Promise<FetchedPage>;
 
-/** Other redirects are followed with a GET, as browsers do. */
-const REPEAT_THE_REQUEST = [307, 308];
+/** These say who asks and in what language, and give nothing away. */
+const HARMLESS_HEADERS = /^(?:user-agent|from|accept(?:-.*)?)$/;
 
 /** Fetches one page outside any crawl. Its own host may be private, but no other that it redirects to. */
 export async function fetchOne(
@@ -56,9 +56,7 @@ export async function fetchOne(
 
   const ordinary = (url: string): HttpRequest => {
     const isOwnOrigin = new URL(url).origin === origin;
-    const headers = own.filter(
-      ([name]) => name !== 'content-type' && (isOwnOrigin || /^(?:user-agent|accept)/.test(name)),
-    );
+    const headers = own.filter(([name]) => name !== 'content-type' && (isOwnOrigin || HARMLESS_HEADERS.test(name)));
     return {
       url,
       headers: Object.fromEntries(headers),
@@ -68,7 +66,7 @@ export async function fetchOne(
     };
   };
   const prepare = (url: string): HttpRequest => {
-    isAsGiven &&= head === undefined || REPEAT_THE_REQUEST.includes(head.status) || method === 'HEAD';
+    isAsGiven &&= head === undefined || method === 'HEAD' || !leadsToGet({ method }, head.status);
     const request = ordinary(url);
     if (!isAsGiven) return request;
     const type = Object.fromEntries(own)['content-type'] ?? contentType;

@@ -44,6 +44,15 @@ export interface HttpResponse extends ResponseHead {
   isFramed: boolean;
 }
 
+const KEEP_THE_METHOD = [307, 308];
+const END_ONLY_A_POST = [301, 302];
+
+/** Whether a browser follows this answer with a GET, as it does a refresh. */
+export function leadsToGet({ method = 'GET' }: Pick<HttpRequest, 'method'>, status = 0): boolean {
+  if (method === 'GET') return true;
+  return END_ONLY_A_POST.includes(status) ? method === 'POST' : !KEEP_THE_METHOD.includes(status);
+}
+
 /** Of a repeated header, the last. */
 export function header({ headers }: ResponseHead, name: string): string | undefined {
   return headers.get(name)?.at(-1);

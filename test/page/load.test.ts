@@ -90,6 +90,7 @@ async function serveEcho() {
       const echo = `${request.method} ${request.headers['content-type'] ?? '-'} ${await text(request)}`;
       response.writeHead(201, { 'X-Total': '7' }).end(echo);
     },
+    '/302': redirect(302),
     '/303': redirect(303),
     '/307': redirect(307),
     '/gone': (_, response) => response.writeHead(410, { 'X-Why': 'sold' }).end(),
@@ -115,6 +116,8 @@ test.each([
   ['/echo', { method: 'put', body: 'a', headers: { 'Content-Type': 'text/csv' } }, 'PUT text/csv a'],
   ['/307', { body: { form: { q: 'a b' } } }, 'POST application/x-www-form-urlencoded q=a+b'],
   ['/303', { body: { form: { q: 'a b' } } }, 'GET -'],
+  ['/302', { body: 'a' }, 'GET -'],
+  ['/302', { method: 'PUT', body: 'a' }, 'PUT text/plain; charset=utf-8 a'],
 ])('%s with %j hears %s', async (path, options, expected) => {
   expect((await load((await serveEcho()).url + path, options)).text()).toBe(expected);
 });

@@ -35,35 +35,43 @@ const RECORDS_A_WRITE = 1000;
  */
 export async function serveVisit(service: Service, limit?: CrawlLimit): Promise<Served> {
   const { context, rules, page, visit } = service;
-  const { crawlId, pageId, content } = page;
   if (page.state.file) return serveFile(service);
-  if (!content && !page.reading) return serveFailure(service);
-  // A reading is known by the final address, so a page that several redirects lead to gives its records once.
-  // Scripts may give one address to pages that differ, so theirs does not count.
-  const render = detailsOf(visit, rules)?.render;
-  const rendering = render && content && renderingOf(content.tree);
-  const url = rendering?.documentUrl ?? page.state.finalUrl ?? page.state.url;
-  const key = keyOf(crawlId, 'readings', readingId(url, visit, rules));
-  let summary = (await context.table.get<ReadingSummary>(key))?.value;
-  const served = { records: 0, admitted: 0 };
+  if (!page.content && !page.reading) return serveFailure(service);
+  const url = readingAddress(service);
+  const key = keyOf(page.crawlId, 'readings', readingId(url, visit, rules));
+  const earlier = (await context.table.get<ReadingSummary>(key))?.value;
+  const isKnown = earlier && visit.depth >= (earlier.depth ?? 0);
+  if (isKnown) return { records: 0, admitted: await afterReading(service, url, earlier) };
+  if (limit) return serveLimit(service, limit, earlier !== undefined);
 
-  if (!summary || visit.depth < (summary.depth ?? 0)) {
-    if (limit) return serveLimit(service, limit, summary !== undefined);
-    const reading = content ? await read(service, content) : page.reading;
-    if (!reading) return serveFailure(service);
-    const kept = await keep(service, reading, { url, id: key.sort, earlier: summary });
-    if ('stoppedAt' in kept) return { ...served, ...kept };
-    await context.table.putMany([{ ...key, value: kept.summary, version: 1 }]);
-    Object.assign(served, { records: summary ? 0 : kept.summary.records, admitted: kept.admitted });
-    summary = kept.summary;
-  }
+  const reading = page.content ? await read(service, page.content) : page.reading;
+  if (!reading) return serveFailure(service);
+  const kept = await keep(service, reading, { url, id: key.sort, earlier });
+  if ('stoppedAt' in kept) return { records: 0, admitted: 0, ...kept };
+  const { summary, admitted } = kept;
+  await context.table.putMany([{ ...key, value: summary, version: 1 }]);
+  return { records: earlier ? 0 : summary.records, admitted: admitted + (await afterReading(service, url, summary)) };
+}
+
+/**
+ * A reading is known by the final address, so a page that several redirects lead to gives its records once.
+ * Scripts may give one address to pages that differ, so theirs does not count.
+ */
+function readingAddress({ rules, page: { content, state }, visit }: Service): string {
+  const rendering = detailsOf(visit, rules)?.render && content && renderingOf(content.tree);
+  return rendering?.documentUrl ?? state.finalUrl ?? state.url;
+}
+
+/** Takes back an earlier failure, and goes on with a range. Returns how many pages that adds. */
+async function afterReading(service: Service, url: string, summary: ReadingSummary): Promise<number> {
+  const { context, rules, page, visit } = service;
+  const { crawlId, pageId } = page;
   if (visit.isRetry) await forgetFailure(service);
+  if (!visit.range || summary.matched === 0) return 0;
   // Past its last page, a site often redirects to one that we have read.
-  const finalId = pageIdOf(url, rules, withRender(undefined, render));
-  const isRepeat = summary.pageId !== pageId && finalId !== pageId && visit.range?.index !== visit.range?.from;
-  if (summary.matched > 0 && !isRepeat && visit.range)
-    served.admitted += (await admit(context, crawlId, rules, nextInRange(visit, rules), pageId)).pages;
-  return served;
+  const finalId = pageIdOf(url, rules, withRender(undefined, detailsOf(visit, rules)?.render));
+  const isRepeat = summary.pageId !== pageId && finalId !== pageId && visit.range.index !== visit.range.from;
+  return isRepeat ? 0 : (await admit(context, crawlId, rules, nextInRange(visit, rules), pageId)).pages;
 }
 
 /** Records meet their files when they are read, so only an earlier failure is left to take back. */

@@ -1,7 +1,7 @@
 import { routeIn } from '../../extract/routes.ts';
 import type { FetchedPage } from '../../http/answer.ts';
 import { FetchError, MOST_REDIRECTS, tooManyRedirects } from '../../http/fetch-error.ts';
-import type { HttpRequest } from '../../http/message.ts';
+import { type HttpRequest, leadsToGet } from '../../http/message.ts';
 import type { RequestDetails } from '../../rules/model.ts';
 import { putOff } from '../frontier/last-tries.ts';
 import { parkPage } from '../frontier/parking.ts';
@@ -16,7 +16,7 @@ import { rulesOf } from '../store/stored-rules.ts';
 import type { FetchContext } from './context.ts';
 import { obtainPage } from './obtain-page.ts';
 import type { Outcome } from './policy.ts';
-import { leadsToGet, requestTo } from './request.ts';
+import { requestTo } from './request.ts';
 
 /** Longer than storing a page can take. */
 const STORING_MILLISECONDS = 60_000;

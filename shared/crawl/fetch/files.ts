@@ -7,7 +7,7 @@ import type { Blobs } from '../store/ports.ts';
 import { type FileContent, MissingFileError, readFile, storeFile } from '../store/stored-files.ts';
 import { pageIdInCrawl } from '../store/stored-pages.ts';
 import { conditionsFor, isNotModified } from './incremental.ts';
-import type { Attempt, Outcome, Policy } from './policy.ts';
+import type { Attempt, Next, Outcome, Policy } from './policy.ts';
 import { withHeaders } from './policy.ts';
 import { asEndedBefore } from './reuse.ts';
 
@@ -15,8 +15,6 @@ import { asEndedBefore } from './reuse.ts';
 const FILE_MILLISECONDS = 50_000;
 const FILE_HEADERS = { accept: '*/*', 'accept-encoding': 'identity' };
 const STARTS_AS_MARKUP = /^\s*<[!?a-z]/i;
-
-type Next = Parameters<Policy>[1];
 
 export function forPagesOnly(policy: Policy): Policy {
   return (attempt, next) => (isFileId(attempt.pageId) ? next(attempt) : policy(attempt, next));

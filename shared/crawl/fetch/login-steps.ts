@@ -3,13 +3,13 @@ import { findLoginForm, inputsOf, logoutLinksOf, parseLoginPage, showsSuccess } 
 import type { FetchedPage } from '../../http/answer.ts';
 import { FetchError, MOST_REDIRECTS, StatusError, tooManyRedirects } from '../../http/fetch-error.ts';
 import type { HttpRequest } from '../../http/message.ts';
+import { leadsToGet } from '../../http/message.ts';
 import type { LoginRule } from '../../rules/model.ts';
 import { AccessError } from '../store/errors.ts';
 import type { LoginStep, Session, StoredForm } from '../store/session.ts';
 import { box, unbox } from '../store/storage.ts';
 import { secretValue } from './access.ts';
 import { type Attempt, isSetback, type Next, type Outcome } from './policy.ts';
-import { leadsToGet } from './request.ts';
 import { rawPage } from './session.ts';
 
 // A login opens its page, submits the form, and confirms that it is in. Each of those may be redirected.

@@ -7,7 +7,7 @@ import type { PageState } from '../store/layout.ts';
 import { firstOfPart } from '../store/shards.ts';
 import { change } from '../store/storage.ts';
 import { workerCache } from '../store/worker-cache.ts';
-import type { Attempt, Outcome, Policy } from './policy.ts';
+import type { Attempt, Next, Outcome, Policy } from './policy.ts';
 import { isSetback } from './policy.ts';
 import { troubleAfter } from './trouble.ts';
 
@@ -43,12 +43,7 @@ export const outlastOutages: Policy = async (attempt, next) => {
 };
 
 /** Whatever the witness gets, the page that probed with it has yet to be asked for. */
-async function askWitness(
-  attempt: Attempt,
-  url: string,
-  outage: Outage,
-  next: (attempt: Attempt) => Promise<Outcome>,
-): Promise<Outcome> {
+async function askWitness(attempt: Attempt, url: string, outage: Outage, next: Next): Promise<Outcome> {
   const { now } = attempt.context;
   const began = now();
   // A cache in front of the server could answer for it.

@@ -4,7 +4,7 @@ import type { Pace } from '../store/hosts.ts';
 import { firstFreeSlot, isPaused } from '../store/hosts.ts';
 import { digest, paceKey } from '../store/keys.ts';
 import type { Key } from '../store/ports.ts';
-import { change } from '../store/storage.ts';
+import { change, replace } from '../store/storage.ts';
 import type { Attempt, Outcome, Policy } from './policy.ts';
 
 const LEAST_PAUSE_SECONDS = 1;
@@ -62,8 +62,7 @@ async function claimSlot({ context, interval, pageId, stagger = 0 }: Attempt, ke
     const slot = firstFreeSlot(pace, interval, now());
     const isClaimed = slot <= Math.max(latest, now());
     if (!isClaimed || interval === 0) return { slot, isClaimed, pace };
-    const claimed = { ...key, value: { ...pace, freeAt: slot + interval }, version: (item?.version ?? 0) + 1 };
-    if (await table.putIf(claimed, item?.version)) return { slot, isClaimed, pace };
+    if (await replace(table, key, item, { ...pace, freeAt: slot + interval })) return { slot, isClaimed, pace };
     const jitter = Number.parseInt(digest([pageId, losses]).slice(0, 2), 16) / 256;
     await sleep(jitter * Math.max(0, Math.min(latest - now(), reachOf(context) / 2)));
   }

@@ -2,9 +2,6 @@ import type { HttpRequest } from '../../http/message.ts';
 import type { RequestDetails } from '../../rules/model.ts';
 import type { Redirect } from '../store/ports.ts';
 
-const KEEP_THE_METHOD = [307, 308];
-const END_ONLY_A_POST = [301, 302];
-
 /** The request for a page, or for where its redirects have led. Its own headers do not follow it to another origin. */
 export function requestTo(url: string, details: RequestDetails | undefined, redirect?: Redirect): HttpRequest {
   const target = redirect?.url ?? url;
@@ -14,10 +11,4 @@ export function requestTo(url: string, details: RequestDetails | undefined, redi
   if (redirect?.isGet) return { url: target, headers };
   const body = details.isBase64 ? Buffer.from(details.body ?? '', 'base64') : details.body;
   return { url: target, method: details.method, body, headers: type ? { ...headers, 'content-type': type } : headers };
-}
-
-/** Whether a browser follows this answer with a GET, as it does a refresh. */
-export function leadsToGet({ method = 'GET' }: HttpRequest, status = 0): boolean {
-  if (method === 'GET') return true;
-  return END_ONLY_A_POST.includes(status) ? method === 'POST' : !KEEP_THE_METHOD.includes(status);
 }
