@@ -28,7 +28,7 @@ export function bodyTree(tree: Tree): Tree {
       else
         copies.set(
           node,
-          name === 'tbody' && tree.implied.has(node) ? parent : copyElement(tree, node, growing, parent, flag),
+          name === 'tbody' && tree.implied[node] ? parent : copyElement(tree, node, growing, parent, flag),
         );
     }
   }

@@ -1,7 +1,9 @@
 import { grow } from './grow.ts';
 import { LIMITS, LimitError } from './limits.ts';
+import { SpareArray } from './spare-array.ts';
 
 const FIELDS = 3;
+const spare = new SpareArray();
 
 /** Every attribute read from a page. A tag, and each element made from it, owns a run of this list. */
 export class AttributeList {
@@ -9,7 +11,12 @@ export class AttributeList {
   #data: Int32Array;
 
   constructor(expected: number) {
-    this.#data = new Int32Array(expected * FIELDS);
+    this.#data = spare.take(expected * FIELDS);
+  }
+
+  /** Gives its memory to the next list. This one must not be used again. */
+  release(): void {
+    spare.giveBack(this.#data);
   }
 
   add(name: number, valueStart: number, valueEnd: number): void {

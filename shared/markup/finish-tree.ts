@@ -1,7 +1,6 @@
-import { DASH } from './ascii.ts';
 import type { GrowingTree } from './growing-tree.ts';
-import { NO_NAME } from './names.ts';
-import { ATTRIBUTE, COMMENT, DOCUMENT, ELEMENT, NO_NODE, ROOT } from './node-kinds.ts';
+import { KNOWN_NAME_COUNT, type NameTable } from './names.ts';
+import { ATTRIBUTE, COMMENT, ELEMENT, NO_NODE, ROOT } from './node-kinds.ts';
 import { Tree } from './tree.ts';
 import { isNamespaceDeclaration, legalComment, legalText } from './xml/legal.ts';
 
@@ -10,62 +9,72 @@ import { isNamespaceDeclaration, legalComment, legalText } from './xml/legal.ts'
  * tree and one on its XML agree. `origins` receives the growing tree's number for each node but the attributes.
  */
 export function finishTree(growing: GrowingTree, isXml: boolean, origins?: Int32Array): Tree {
-  const { attributes } = growing;
   const tree = new Tree(growing.store, growing.names, isXml, growing.size);
-  const isDropped = growing.names.list.map(isNamespaceDeclaration);
-  let parent = add(tree, DOCUMENT, NO_NAME, NO_NODE, 0, 0);
-  let source = growing.firstChild(ROOT);
-
-  while (source !== NO_NODE) {
-    const kind = growing.kind(source);
-    const node = add(tree, kind, growing.name(source), parent, growing.start(source), growing.end(source));
-    if (origins) origins[node] = source;
-    if (kind === COMMENT) makeCommentLegal(tree, node);
-    if (kind === ELEMENT) {
-      tree.namespaces[node] = growing.namespace(source);
-      if (growing.isImplied(source)) tree.implied.add(node);
-      tree.valueStarts[node] = tree.valueEnds[node] = 0;
-      for (let i = growing.start(source), end = growing.end(source); i < end; i++) {
-        if (isDropped[attributes.name(i)]) continue;
-        add(tree, ATTRIBUTE, attributes.name(i), node, attributes.valueStart(i), attributes.valueEnd(i));
-      }
-      tree.ends[node] = tree.size;
-      if (growing.firstChild(source) !== NO_NODE) {
-        parent = node;
-        source = growing.firstChild(source);
-        continue;
-      }
-    }
-    while (growing.next(source) === NO_NODE && parent !== ROOT) {
-      tree.ends[parent] = tree.size;
-      parent = tree.parents[parent];
-      source = growing.parent(source);
-    }
-    source = growing.next(source);
-  }
-  tree.ends[ROOT] = tree.size;
+  copyNodes(growing, tree, namespaceDeclarations(growing.names), origins);
+  makeCommentsLegal(tree);
   if (growing.store.hasForbiddenCharacters) replaceForbiddenCharacters(tree);
   return tree;
 }
 
-function add(tree: Tree, kind: number, name: number, parent: number, start: number, end: number): number {
-  const node = tree.size++;
-  tree.kinds[node] = kind;
-  tree.names[node] = name;
-  tree.parents[node] = parent;
-  tree.ends[node] = node + 1;
-  tree.valueStarts[node] = start;
-  tree.valueEnds[node] = end;
-  return node;
+/** 1 for each name that declares a namespace. The XML that we write has none. */
+function namespaceDeclarations({ list }: NameTable): Uint8Array {
+  const flags = new Uint8Array(list.length);
+  for (let id = KNOWN_NAME_COUNT; id < list.length; id++) if (isNamespaceDeclaration(list[id])) flags[id] = 1;
+  return flags;
 }
 
-function makeCommentLegal(tree: Tree, node: number): void {
-  const { bytes } = tree.store;
-  for (let at = tree.valueStarts[node], end = tree.valueEnds[node]; at < end; at++) {
-    if (bytes[at] === DASH && (at + 1 === end || bytes[at + 1] === DASH)) {
-      setValue(tree, node, legalComment(tree.value(node)));
-      return;
+function copyNodes(growing: GrowingTree, tree: Tree, isDropped: Uint8Array, origins: Int32Array | undefined): void {
+  const { attributes } = growing;
+  const { kinds, names, parents, ends, valueStarts, valueEnds, namespaces, implied } = tree;
+  let size = 0;
+  let parent = NO_NODE;
+
+  for (let source = ROOT; source !== NO_NODE; ) {
+    const node = size++;
+    const kind = growing.kind(source);
+    const start = growing.start(source);
+    const end = growing.end(source);
+    if (origins) origins[node] = source;
+    kinds[node] = kind;
+    names[node] = growing.name(source);
+    parents[node] = parent;
+    if (kind === ELEMENT) {
+      namespaces[node] = growing.namespace(source);
+      implied[node] = growing.isImplied(source) ? 1 : 0;
+      for (let i = start; i < end; i++) {
+        const name = attributes.name(i);
+        if (isDropped[name]) continue;
+        kinds[size] = ATTRIBUTE;
+        names[size] = name;
+        parents[size] = node;
+        valueStarts[size] = attributes.valueStart(i);
+        valueEnds[size] = attributes.valueEnd(i);
+        ends[size] = size + 1;
+        size++;
+      }
+    } else {
+      valueStarts[node] = start;
+      valueEnds[node] = end;
     }
+
+    // What follows is the first child, or else the next sibling of the nearest node that has one.
+    let following = growing.firstChild(source);
+    for (parent = node; following === NO_NODE && parent !== NO_NODE; parent = parents[parent]) {
+      ends[parent] = size;
+      following = growing.next(source);
+      source = growing.parent(source);
+    }
+    source = following;
+    tree.size = size;
+  }
+}
+
+function makeCommentsLegal(tree: Tree): void {
+  const { kinds, valueStarts, valueEnds, store } = tree;
+  for (let node = kinds.indexOf(COMMENT); node >= 0; node = kinds.indexOf(COMMENT, node + 1)) {
+    const text = store.text(valueStarts[node], valueEnds[node]);
+    const legal = legalComment(text);
+    if (legal !== text) setValue(tree, node, legal);
   }
 }
 

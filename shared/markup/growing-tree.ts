@@ -3,7 +3,8 @@ import type { ByteStore } from './byte-store.ts';
 import { grow } from './grow.ts';
 import { LIMITS, LimitError } from './limits.ts';
 import { NameTable, NO_NAME } from './names.ts';
-import { DOCUMENT, ELEMENT, NO_NODE, TEXT } from './node-kinds.ts';
+import { DOCUMENT, ELEMENT, HTML, NO_NODE, TEXT } from './node-kinds.ts';
+import { SpareArray } from './spare-array.ts';
 
 const KIND = 0;
 const NAME = 1;
@@ -21,6 +22,10 @@ const KIND_MASK = 15;
 const NAMESPACE_MASK = 3;
 const IMPLIED = 64;
 const TYPICAL_BYTES_A_NODE = 40;
+/** The document itself is not one of the page's nodes. */
+const MOST_NODES = LIMITS.nodes + 1;
+
+const spare = new SpareArray();
 
 /**
  * The tree while it is being built: linked nodes that can be moved, with values exactly as parsed.
@@ -41,33 +46,58 @@ export class GrowingTree {
     const expected = Math.min(Math.ceil(store.sourceLength / bytesANode), LIMITS.nodes) + 8;
     this.store = store;
     this.attributes = new AttributeList(expected);
-    this.#data = new Int32Array(expected * FIELDS);
-    this.create(DOCUMENT, NO_NAME, 0, 0);
+    this.#data = spare.take(expected * FIELDS);
+    this.add(DOCUMENT, NO_NAME, 0, 0, NO_NODE);
   }
 
-  create(kind: number, name: number, start: number, end: number): number {
-    this.#count(1);
-    const at = this.length * FIELDS;
-    if (at >= this.#data.length) this.#data = grow(this.#data, at + FIELDS);
+  /** Gives its memory to the next tree. This one must not be used again. */
+  release(): void {
+    spare.giveBack(this.#data);
+    this.attributes.release();
+  }
+
+  /**
+   * Makes a node the last child of `parent`, or a detached one under NO_NODE. Text that follows text joins it.
+   * Returns the node that holds what was added.
+   */
+  add(kind: number, name: number, start: number, end: number, parent: number, namespace: number = HTML): number {
+    const node = this.length;
+    const at = node * FIELDS;
+    if (at + FIELDS > this.#data.length) this.#data = grow(this.#data, at + FIELDS);
     const data = this.#data;
-    data[at + KIND] = kind;
+    const first = parent === NO_NODE ? NO_NODE : data[parent * FIELDS + FIRST_CHILD];
+    const last = first === NO_NODE ? NO_NODE : data[first * FIELDS + PREVIOUS];
+    if (kind === TEXT && last !== NO_NODE && data[last * FIELDS + KIND] === TEXT) return this.#addRun(last, start, end);
+
+    this.length = node + 1;
+    this.size += kind === ELEMENT ? 1 + end - start : 1;
+    if (this.size > MOST_NODES) throw new LimitError('nodes');
+    data[at + KIND] = kind | (namespace << NAMESPACE_SHIFT);
     data[at + NAME] = name;
-    data[at + PARENT] = data[at + FIRST_CHILD] = data[at + NEXT] = NO_NODE;
+    data[at + PARENT] = parent;
+    data[at + FIRST_CHILD] = NO_NODE;
+    data[at + NEXT] = NO_NODE;
     data[at + START] = start;
     data[at + END] = end;
-    return this.length++;
+    data[at + DEPTH] = 0;
+    if (last !== NO_NODE) {
+      data[at + PREVIOUS] = last;
+      data[last * FIELDS + NEXT] = node;
+      data[first * FIELDS + PREVIOUS] = node;
+    } else if (parent !== NO_NODE) {
+      data[at + PREVIOUS] = node;
+      data[parent * FIELDS + FIRST_CHILD] = node;
+    }
+    return node;
   }
 
   createElement(name: number, namespace: number, firstAttribute: number, attributesEnd: number): number {
-    this.size += attributesEnd - firstAttribute;
-    return this.create(ELEMENT | (namespace << NAMESPACE_SHIFT), name, firstAttribute, attributesEnd);
+    return this.add(ELEMENT, name, firstAttribute, attributesEnd, NO_NODE, namespace);
   }
 
   /** A copy without children. */
   clone(node: number): number {
-    return this.kind(node) === ELEMENT
-      ? this.createElement(this.name(node), this.namespace(node), this.start(node), this.end(node))
-      : this.create(this.kind(node), this.name(node), this.start(node), this.end(node));
+    return this.add(this.kind(node), this.name(node), this.start(node), this.end(node), NO_NODE, this.namespace(node));
   }
 
   kind(node: number): number {
@@ -144,7 +174,8 @@ export class GrowingTree {
   }
 
   setAttributes(element: number, first: number, end: number): void {
-    this.#count(end - first - (this.end(element) - this.start(element)));
+    this.size += end - first - (this.end(element) - this.start(element));
+    if (this.size > MOST_NODES) throw new LimitError('nodes');
     this.#setRange(element, first, end);
   }
 
@@ -191,17 +222,10 @@ export class GrowingTree {
 
   /** Adds text as `insert` adds a node, and returns the text node that now holds it. */
   insertText(start: number, end: number, parent: number, before: number): number {
-    const first = this.firstChild(parent);
-    if (first !== NO_NODE && first !== before) {
-      const previous = this.#data[(before === NO_NODE ? first : before) * FIELDS + PREVIOUS];
-      if (this.kind(previous) === TEXT) {
-        const runs = this.#laterRuns.get(previous);
-        if (runs) runs.push(start, end);
-        else this.#laterRuns.set(previous, [start, end]);
-        return previous;
-      }
-    }
-    const node = this.create(TEXT, NO_NAME, start, end);
+    if (before === NO_NODE) return this.add(TEXT, NO_NAME, start, end, parent);
+    const previous = this.#data[before * FIELDS + PREVIOUS];
+    if (before !== this.firstChild(parent) && this.kind(previous) === TEXT) return this.#addRun(previous, start, end);
+    const node = this.add(TEXT, NO_NAME, start, end, NO_NODE);
     this.insert(node, parent, before);
     return node;
   }
@@ -216,10 +240,11 @@ export class GrowingTree {
     this.#laterRuns.clear();
   }
 
-  #count(nodes: number): void {
-    this.size += nodes;
-    // The document itself is not one of the page's nodes.
-    if (this.size - 1 > LIMITS.nodes) throw new LimitError('nodes');
+  #addRun(text: number, start: number, end: number): number {
+    const runs = this.#laterRuns.get(text);
+    if (runs) runs.push(start, end);
+    else this.#laterRuns.set(text, [start, end]);
+    return text;
   }
 
   #setRange(node: number, start: number, end: number): void {

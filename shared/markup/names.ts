@@ -8,6 +8,11 @@ const KNOWN_NAMES = ['', ...[...KNOWN_IDS].sort((a, b) => a[1] - b[1]).map(([nam
 
 export const KNOWN_NAME_COUNT = KNOWN_NAMES.length;
 
+/** The ids of known names, given with white space between them. */
+export function knownIds(names: string): number[] {
+  return names.split(/\s+/).map((name) => KNOWN_IDS.get(name) as number);
+}
+
 /** One page's element and attribute names, interned so that comparing two is comparing numbers. */
 export class NameTable {
   readonly list: string[] = KNOWN_NAMES.slice();

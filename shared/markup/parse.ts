@@ -5,6 +5,7 @@ import { finishTree } from './finish-tree.ts';
 import { GrowingTree } from './growing-tree.ts';
 import { startFragment } from './html/fragment.ts';
 import { HtmlBuilder } from './html/html-builder.ts';
+import { keepLayouts } from './keep-layouts.ts';
 import { LIMITS, LimitError } from './limits.ts';
 import { isXmlDocument } from './media-type.ts';
 import type { Observer } from './observer.ts';
@@ -41,10 +42,15 @@ export interface Parsed extends Decoding {
   tree: Tree;
 }
 
+const blank = new Tokenizer(new GrowingTree(new ByteStore(Buffer.alloc(0))), false, undefined);
+keepLayouts(new HtmlBuilder(blank), new XmlBuilder(blank), finishTree(blank.growing, false));
+
 export function parseMarkup(input: Input, options: MarkupOptions = {}): Parsed {
   const build = (utf8: Uint8Array, syntax: Syntax): Built => growTree(new GrowingTree(new ByteStore(utf8)), syntax);
   const { built, ...decoding } = decodeAndBuild(input, options, build);
-  return { tree: finishTree(built.growing, decoding.syntax.isXml), ...decoding };
+  const tree = finishTree(built.growing, decoding.syntax.isXml);
+  built.growing.release();
+  return { tree, ...decoding };
 }
 
 /** Gives `build` the page as UTF-8, and does so again if the page turns out to declare another charset. */
@@ -74,8 +80,8 @@ export function decodeAndBuild<Result extends Built>(
 
   let charset = stated ?? sniffCharset(bytes, syntax.isXml);
   let built = build(toUtf8(bytes, charset.encoding), syntax);
-  const { declaredEncoding } = built;
-  if (!stated && declaredEncoding) {
+  const declaredEncoding = stated ? undefined : encodingDeclaredIn(built);
+  if (declaredEncoding) {
     if (declaredEncoding !== charset.encoding) built = build(toUtf8(bytes, declaredEncoding), syntax);
     charset = { encoding: declaredEncoding, confidence: 'certain' };
   }
@@ -85,7 +91,7 @@ export function decodeAndBuild<Result extends Built>(
 export interface Built {
   growing: GrowingTree;
   doctype?: Doctype;
-  declaredEncoding?: string;
+  metas: readonly number[];
 }
 
 /** Tokenizes the source of an empty growing tree and builds the tree in it. */
@@ -98,16 +104,20 @@ export function growTree(growing: GrowingTree, { isXml, context }: Syntax, obser
   }
   if (isXml) {
     tokenize(tokenizer, new XmlBuilder(tokenizer));
-    return { growing };
+    return { growing, metas: [] };
   }
   const builder = new HtmlBuilder(tokenizer);
-  let declaredEncoding: string | undefined;
-  builder.onMeta = (meta) => {
-    declaredEncoding ??= metaEncoding((name) => growing.attribute(meta, name));
-  };
   if (context !== undefined) startFragment(builder, context);
   tokenize(tokenizer, builder);
-  return { growing, doctype: builder.declaredDoctype, declaredEncoding };
+  return { growing, doctype: builder.declaredDoctype, metas: builder.metas };
+}
+
+function encodingDeclaredIn({ growing, metas }: Built): string | undefined {
+  for (const meta of metas) {
+    const encoding = metaEncoding((name) => growing.attribute(meta, name));
+    if (encoding) return encoding;
+  }
+  return undefined;
 }
 
 function asBytes(input: Uint8Array | ArrayBuffer): Buffer {

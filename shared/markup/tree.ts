@@ -22,15 +22,15 @@ export class Tree {
   readonly ends: Int32Array;
   readonly valueStarts: Int32Array;
   readonly valueEnds: Int32Array;
-  /** The elements that the parser supplied, such as a missing `tbody`. */
-  readonly implied = new Set<number>();
+  /** 1 for the elements that the parser supplied, such as a missing `tbody`. */
+  readonly implied: Uint8Array;
   readonly #memos = new Map<object, unknown>();
 
   constructor(store: ByteStore, nameTable: NameTable, isXml: boolean, capacity: number) {
     this.store = store;
     this.nameTable = nameTable;
     this.isXml = isXml;
-    const memory = new ArrayBuffer(capacity * 22);
+    const memory = new ArrayBuffer(capacity * 23);
     this.names = new Int32Array(memory, 0, capacity);
     this.parents = new Int32Array(memory, capacity * 4, capacity);
     this.ends = new Int32Array(memory, capacity * 8, capacity);
@@ -38,6 +38,7 @@ export class Tree {
     this.valueEnds = new Int32Array(memory, capacity * 16, capacity);
     this.kinds = new Uint8Array(memory, capacity * 20, capacity);
     this.namespaces = new Uint8Array(memory, capacity * 21, capacity);
+    this.implied = new Uint8Array(memory, capacity * 22, capacity);
   }
 
   /** Works something out once for this tree. The function is its own key, so it must be a lasting one. */

@@ -9,6 +9,12 @@ const MOST_COPIES_A_ROUND = 3;
 
 /** Closes a formatting element, however it is misnested: the standard's adoption agency algorithm. */
 export function closeFormatting(builder: HtmlBuilder, tag: number): void {
+  const { open, formatting } = builder;
+  if (open.currentTag === tag && formatting.removeIfLast(open.current)) open.pop();
+  else closeMisnested(builder, tag);
+}
+
+function closeMisnested(builder: HtmlBuilder, tag: number): void {
   const { open, formatting, growing } = builder;
   if (open.currentTag === tag) {
     const entry = formatting.findElement(open.current);

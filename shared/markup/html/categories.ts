@@ -1,6 +1,6 @@
 import { asciiLowerCase } from '../ascii.ts';
 import type { GrowingTree } from '../growing-tree.ts';
-import { KNOWN_NAME_COUNT, NameTable } from '../names.ts';
+import { KNOWN_NAME_COUNT, knownIds } from '../names.ts';
 import { HTML, SVG } from '../node-kinds.ts';
 
 export const SPECIAL = 1;
@@ -17,12 +17,14 @@ export const VOID = 256;
 export const FOREIGN = 512;
 export const HTML_INTEGRATION_POINT = 1024;
 export const TEXT_INTEGRATION_POINT = 2048;
+export const FORMATTING = 4096;
+/** In the body, its end tag does more than close it. */
+export const ENDS_WITH_STEPS = 8192;
 
 const HTML_CATEGORIES = new Int32Array(KNOWN_NAME_COUNT);
-const knownNames = new NameTable();
 
 function mark(categories: number, names: string): void {
-  for (const name of names.split(/\s+/)) HTML_CATEGORIES[knownNames.find(name)] |= categories;
+  for (const tag of knownIds(names)) HTML_CATEGORIES[tag] |= categories;
 }
 
 mark(SPECIAL, 'address div p');
@@ -38,6 +40,8 @@ mark(ENDS_SCOPE, 'applet caption html marquee object select table td template th
 mark(IMPLIED_END, 'dd dt li optgroup option p rb rp rt rtc');
 mark(TABLE_PART, 'caption col colgroup tbody td tfoot th thead tr');
 mark(HEADING, 'h1 h2 h3 h4 h5 h6');
+mark(FORMATTING, 'a b big code em font i nobr s small strike strong tt u');
+mark(ENDS_WITH_STEPS, 'applet body form h1 h2 h3 h4 h5 h6 html marquee object template');
 mark(FOSTERS, 'table tbody tfoot thead tr');
 mark(VOID, 'area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr');
 mark(

@@ -7,8 +7,8 @@ import type { Effort } from './effort.ts';
 export interface FormattingEntry {
   element: number;
   readonly tag: number;
-  /** Equal for elements with the same name and attributes. */
-  readonly hash: number;
+  /** Equal for elements with the same name and attributes, once the list compares its entries. */
+  hash: number;
 }
 
 export const MARKER: FormattingEntry = { element: NO_NODE, tag: NO_NAME, hash: 0 };
@@ -20,7 +20,8 @@ export class FormattingList {
   readonly #growing: GrowingTree;
   readonly #effort: Effort;
   readonly #countByTag = new Int32Array(KNOWN_NAME_COUNT);
-  readonly #countByHash = new Map<number, number>();
+  /** Most pages never have enough elements of one name open to need this. */
+  #countByHash: Map<number, number> | undefined;
 
   constructor(growing: GrowingTree, effort: Effort) {
     this.#growing = growing;
@@ -29,11 +30,11 @@ export class FormattingList {
 
   add(element: number): void {
     const tag = this.#growing.name(element);
+    const entry = { element, tag, hash: 0 };
     // A new link closes the last one, so links never pile up and need no comparing.
-    const entry = { element, tag, hash: tag === Tag.A ? 0 : this.#hash(element) };
-    if (tag !== Tag.A && (this.#countByHash.get(entry.hash) ?? 0) >= MOST_COPIES) this.#dropOldestCopy(entry);
+    if (tag !== Tag.A && (this.#countByHash || this.#countByTag[tag] >= MOST_COPIES)) this.#compare(entry);
     this.entries.push(entry);
-    this.#count(entry, 1);
+    this.#countByTag[tag]++;
   }
 
   addMarker(): void {
@@ -41,7 +42,7 @@ export class FormattingList {
   }
 
   clearThroughMarker(): void {
-    for (let entry = this.entries.pop(); entry && entry !== MARKER; entry = this.entries.pop()) this.#count(entry, -1);
+    for (let entry = this.entries.pop(); entry && entry !== MARKER; entry = this.entries.pop()) this.#uncount(entry);
   }
 
   /** The latest entry of this name since the last marker. */
@@ -69,7 +70,15 @@ export class FormattingList {
     if (index < 0) return;
     if (index === this.entries.length - 1) this.entries.pop();
     else this.entries.splice(index, 1);
-    this.#count(entry, -1);
+    this.#uncount(entry);
+  }
+
+  /** Returns whether the element's entry was the last one, as it is where tags nest properly. */
+  removeIfLast(element: number): boolean {
+    const { entries } = this;
+    if (entries.length === 0 || entries[entries.length - 1].element !== element) return false;
+    this.#uncount(entries.pop() as FormattingEntry);
+    return true;
   }
 
   moveAfter(entry: FormattingEntry, anchor: FormattingEntry): void {
@@ -84,9 +93,26 @@ export class FormattingList {
     return index;
   }
 
-  #count({ tag, hash }: FormattingEntry, change: number): void {
-    this.#countByTag[tag] += change;
-    if (tag !== Tag.A) this.#countByHash.set(hash, (this.#countByHash.get(hash) ?? 0) + change);
+  #uncount({ tag, hash }: FormattingEntry): void {
+    this.#countByTag[tag]--;
+    if (tag !== Tag.A) this.#countByHash?.set(hash, (this.#countByHash.get(hash) as number) - 1);
+  }
+
+  #compare(added: FormattingEntry): void {
+    if (!this.#countByHash) {
+      this.#countByHash = new Map();
+      for (const entry of this.entries)
+        if (entry !== MARKER && entry.tag !== Tag.A) this.#countHash(entry, this.#countByHash);
+    }
+    if (this.#countHash(added, this.#countByHash) > MOST_COPIES) this.#dropOldestCopy(added);
+  }
+
+  /** Returns how many entries have its hash now. */
+  #countHash(entry: FormattingEntry, counts: Map<number, number>): number {
+    entry.hash = this.#hash(entry.element);
+    const count = (counts.get(entry.hash) ?? 0) + 1;
+    counts.set(entry.hash, count);
+    return count;
   }
 
   /** The standard's "Noah's Ark" clause. */

@@ -1,15 +1,17 @@
 import { LINE_FEED, NUL, skipSpaces } from '../ascii.ts';
 import type { GrowingTree } from '../growing-tree.ts';
 import { NO_NAME } from '../names.ts';
-import { COMMENT, HTML, NO_NODE } from '../node-kinds.ts';
+import { COMMENT, ELEMENT, HTML, NO_NODE, TEXT } from '../node-kinds.ts';
 import type { ElementOrigin, Observer } from '../observer.ts';
 import * as Tag from '../tags.ts';
 import type { ContentModel, Doctype, Tokenizer, TokenSink } from '../tokenizer/tokenizer.ts';
 import { FOREIGN, FOSTERS } from './categories.ts';
 import { Effort } from './effort.ts';
 import { FormattingList, MARKER } from './formatting-list.ts';
+import { afterAfterBody, afterBody } from './modes/after-body.ts';
 import { initial } from './modes/before-body.ts';
 import { foreignEndTag, foreignStartTag, foreignText, takesHtmlStartTag, takesHtmlText } from './modes/foreign.ts';
+import { afterAfterFrameset } from './modes/frameset.ts';
 import { inRawText } from './modes/in-head.ts';
 import type { InsertionMode } from './modes/insertion-mode.ts';
 import { NOT_OPEN, OpenElements } from './open-elements.ts';
@@ -25,6 +27,8 @@ export class HtmlBuilder implements TokenSink {
   readonly open: OpenElements;
   readonly formatting: FormattingList;
   readonly templateModes: InsertionMode[] = [];
+  /** The `meta` elements, one of which may declare the encoding late. */
+  readonly metas: number[] = [];
   mode: InsertionMode = initial;
   modeAfterRawText: InsertionMode = initial;
   head = NO_NODE;
@@ -38,8 +42,6 @@ export class HtmlBuilder implements TokenSink {
   hasSelectedContent = false;
   /** Text that starts at this source offset loses a first line feed, as after `<pre>`. */
   dropsLineFeedAt = -1;
-  /** Hears of each `meta`, which may declare the encoding late. */
-  onMeta: ((element: number) => void) | undefined;
 
   constructor(tokenizer: Tokenizer) {
     this.tokenizer = tokenizer;
@@ -69,9 +71,7 @@ export class HtmlBuilder implements TokenSink {
   }
 
   comment(start: number, end: number): void {
-    const node = this.growing.create(COMMENT, NO_NAME, start, end);
-    const depth = this.allowsCdata() ? undefined : this.mode.commentDepth;
-    this.growing.insert(node, this.open.nodeAt(depth ?? this.open.depth), NO_NODE);
+    const node = this.growing.add(COMMENT, NO_NAME, start, end, this.open.nodeAt(this.#commentDepth()));
     this.observer?.dataAdded(node);
   }
 
@@ -170,7 +170,7 @@ export class HtmlBuilder implements TokenSink {
     if (start === end) return;
     const node = this.#fosters(this.open.depth)
       ? this.growing.insertText(start, end, ...this.#fosterPlace())
-      : this.growing.insertText(start, end, this.open.current, NO_NODE);
+      : this.growing.add(TEXT, NO_NAME, start, end, this.open.current);
     if (!this.observer) return;
     // What lies past the token's value is a copy of it.
     const { valueStart, valueEnd } = this.tokenizer;
@@ -194,15 +194,27 @@ export class HtmlBuilder implements TokenSink {
   }
 
   #addElement(name: number, namespace: number, origin: ElementOrigin): number {
-    const element = this.growing.createElement(
+    const { growing, open } = this;
+    const parent = this.isFosterParenting ? NO_NODE : open.current;
+    const element = growing.add(
+      ELEMENT,
       name,
-      namespace,
       this.tokenizer.firstAttribute,
-      this.growing.attributes.length,
+      growing.attributes.length,
+      parent,
+      namespace,
     );
-    this.place(element, this.open.depth);
+    if (parent === NO_NODE) this.place(element, open.depth);
     this.observer?.elementCreated(element, origin);
     return element;
+  }
+
+  /** The depth of the open element that takes a comment. After their end tags, `body` and `html` take none. */
+  #commentDepth(): number {
+    const { mode, open } = this;
+    if (this.allowsCdata()) return open.depth;
+    if (mode === afterAfterBody || mode === afterAfterFrameset) return 0;
+    return mode === afterBody ? 1 : open.depth;
   }
 
   #mayBeForeign(): boolean {

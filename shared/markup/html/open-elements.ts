@@ -2,10 +2,10 @@ import { grow } from '../grow.ts';
 import type { GrowingTree } from '../growing-tree.ts';
 import { LIMITS, LimitError } from '../limits.ts';
 import { NO_NAME } from '../names.ts';
-import { ROOT } from '../node-kinds.ts';
+import { HTML, ROOT } from '../node-kinds.ts';
 import type { Observer } from '../observer.ts';
 import * as Tag from '../tags.ts';
-import { categoriesOf, ENDS_ITEM_SEARCH, ENDS_SCOPE, FOREIGN, IMPLIED_END, SPECIAL } from './categories.ts';
+import { categoriesOf, ENDS_ITEM_SEARCH, ENDS_SCOPE, htmlCategories, IMPLIED_END, SPECIAL } from './categories.ts';
 import type { Effort } from './effort.ts';
 
 const NODE = 0;
@@ -47,8 +47,9 @@ export class OpenElements {
     const at = depth * FIELDS;
     if (depth > LIMITS.nesting) throw new LimitError('nesting');
     if (at >= this.#entries.length) this.#entries = grow(this.#entries, at + FIELDS);
-    const categories = categoriesOf(this.#growing, element);
-    const tag = categories & FOREIGN ? NO_NAME : this.#growing.name(element);
+    const isHtml = this.#growing.namespace(element) === HTML;
+    const tag = isHtml ? this.#growing.name(element) : NO_NAME;
+    const categories = isHtml ? htmlCategories(tag) : categoriesOf(this.#growing, element);
     if (tag >= this.#depthByTag.length) this.#depthByTag = grow(this.#depthByTag, tag + 1);
 
     const entries = this.#entries;
@@ -72,6 +73,13 @@ export class OpenElements {
   /** Closes the element at `depth` and all inside it. */
   popThrough(depth: number): void {
     while (this.depth >= depth) this.pop();
+  }
+
+  /** Closes the innermost element of this name if it is in scope, and returns whether it was. */
+  closeInScope(tag: number): boolean {
+    if (!this.inScope(tag)) return false;
+    this.popThrough(this.depthOf(tag));
+    return true;
   }
 
   popImplied(except: number = NO_NAME): void {

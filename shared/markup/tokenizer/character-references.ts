@@ -6,16 +6,22 @@ import { noteIfForbidden } from './values.ts';
 
 const LONGEST_ENTITY = 33;
 const BEYOND_UNICODE = 0x110000;
+const NO_DIGIT = 36;
+/** Each byte's value as a digit of base 36, so less than NO_DIGIT for just the letters and digits. */
+const DIGIT_VALUES = Uint8Array.from({ length: 256 }, (_, byte) => {
+  if (isDigit(byte)) return byte - 0x30;
+  return isLetter(byte) ? (byte | LOWER_CASE_BIT) - 0x61 + 10 : NO_DIGIT;
+});
 const XML_ENTITIES = new Set(['&amp;', '&lt;', '&gt;', '&quot;', '&apos;']);
 
 interface NamedEntity {
   /** As written, from the `&` to the `;` if it has one. */
   source: string;
-  codePoints: number[];
+  utf8: Uint8Array;
 }
 
-/** Complete entities of up to four letters, by their packed bytes. They are nearly all that pages use. */
-const shortEntities = new Map<number, NamedEntity>();
+/** The complete entities that pages have used, by a hash of their names. */
+const usedEntities = new Map<number, NamedEntity>();
 let matched: number[] = [];
 const entityTable = new HtmlEntityDecoder((codePoint) => matched.push(codePoint));
 
@@ -38,7 +44,7 @@ function readNumber(tokenizer: Tokenizer, start: number): number | undefined {
   const firstDigit = start + (base === 16 ? 3 : 2);
   let value = 0;
   let at = firstDigit;
-  for (; digitValue(bytes[at]) < base; at++) value = Math.min(value * base + digitValue(bytes[at]), BEYOND_UNICODE);
+  for (; DIGIT_VALUES[bytes[at]] < base; at++) value = Math.min(value * base + DIGIT_VALUES[bytes[at]], BEYOND_UNICODE);
   if (at === firstDigit) {
     observer?.repair('bad-character-reference', start, store.text(start, at));
     return undefined;
@@ -54,20 +60,21 @@ function readNumber(tokenizer: Tokenizer, start: number): number | undefined {
   return at;
 }
 
-function digitValue(byte: number): number {
-  if (isDigit(byte)) return byte - 0x30;
-  return isLetter(byte) ? (byte | LOWER_CASE_BIT) - 0x61 + 10 : 36;
-}
-
 function readName(tokenizer: Tokenizer, start: number, inAttribute: boolean): number | undefined {
   const { store, observer } = tokenizer;
   const { bytes } = store;
   let nameEnd = start + 1;
-  while (isLetter(bytes[nameEnd]) || isDigit(bytes[nameEnd])) nameEnd++;
+  let hash = 0;
+  for (; DIGIT_VALUES[bytes[nameEnd]] < NO_DIGIT; nameEnd++)
+    hash = (Math.imul(hash, 127) + bytes[nameEnd]) & 0x3fffffff;
   const looksComplete = nameEnd > start + 1 && bytes[nameEnd] === SEMICOLON;
   // Without a semicolon, `?a=1&copy=2` in an attribute, or anywhere in XML, is an address and no entity.
   const isAddress = !looksComplete && (tokenizer.isXml || (inAttribute && bytes[nameEnd] === EQUALS));
-  const entity = isAddress ? undefined : findEntity(bytes, start, nameEnd, looksComplete);
+  let entity = looksComplete ? usedEntities.get(hash) : undefined;
+  if (!entity || !standsAt(bytes, start, entity.source)) {
+    entity = isAddress || nameEnd === start + 1 ? undefined : findEntity(bytes, start, nameEnd);
+    if (entity?.source.endsWith(';')) usedEntities.set(hash, entity);
+  }
   const end = start + (entity?.source.length ?? 0);
 
   if (!entity || (end < nameEnd && (inAttribute || tokenizer.isXml))) {
@@ -77,32 +84,27 @@ function readName(tokenizer: Tokenizer, start: number, inAttribute: boolean): nu
   }
   if (end <= nameEnd) observer?.repair('missing-semicolon', start, entity.source);
   else if (observer && !XML_ENTITIES.has(entity.source)) observer.repair('html-entity', start, entity.source);
-  for (const codePoint of entity.codePoints) appendCodePoint(store, codePoint);
+  const { utf8 } = entity;
+  const room = store.reserve(utf8.length);
+  for (let i = 0; i < utf8.length; i++) room[store.length++] = utf8[i];
   return end;
 }
 
+function standsAt(bytes: Buffer, at: number, text: string): boolean {
+  let same = 0;
+  while (same < text.length && bytes[at + same] === text.charCodeAt(same)) same++;
+  return same === text.length;
+}
+
 /** The longest entity that starts at `start`. Some old ones need no semicolon. */
-function findEntity(bytes: Buffer, start: number, nameEnd: number, looksComplete: boolean): NamedEntity | undefined {
-  if (nameEnd === start + 1) return undefined;
-  let key = 0;
-  if (looksComplete && nameEnd - start <= 5) {
-    for (let at = start + 1; at < nameEnd; at++) key = (key << 7) | bytes[at];
-    const known = shortEntities.get(key);
-    if (known) return known;
-  }
+function findEntity(bytes: Buffer, start: number, nameEnd: number): NamedEntity | undefined {
   const candidate = bytes.toString('latin1', start, Math.min(nameEnd + 1, start + LONGEST_ENTITY + 1));
   matched = [];
   entityTable.startEntity(DecodingMode.Legacy);
   let length = entityTable.write(candidate, 1);
   if (length < 0) length = entityTable.end();
   if (length === 0) return undefined;
-  const entity = { source: candidate.slice(0, length), codePoints: [...String.fromCodePoint(...matched)].map(codeOf) };
-  if (key !== 0 && start + length > nameEnd) shortEntities.set(key, entity);
-  return entity;
-}
-
-function codeOf(character: string): number {
-  return character.codePointAt(0) as number;
+  return { source: candidate.slice(0, length), utf8: new TextEncoder().encode(String.fromCodePoint(...matched)) };
 }
 
 function appendCodePoint(store: ByteStore, codePoint: number): void {

@@ -2,33 +2,42 @@ import { BANG, COLON, GREATER_THAN, isLetter, LESS_THAN, NUL, QUESTION_MARK, SLA
 import { ENDS_TEXT, skipTo } from './byte-classes.ts';
 import { readBogusComment, readDeclaration, readInstruction } from './declarations.ts';
 import { readRawText } from './raw-text.ts';
-import { readEndTag, readStartTag } from './tags.ts';
+import { readTag } from './tags.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
 import { emitText } from './values.ts';
 
-/** Runs the tokenizer over the whole source. This loop is the standard's data and tag open states. */
+/** Reads one token from `tokenStart`, and moves `position` past it. */
+type State = (tokenizer: Tokenizer, sink: TokenSink) => void;
+
+/** Runs the tokenizer over the whole source. */
 export function tokenize(tokenizer: Tokenizer, sink: TokenSink): void {
-  while (tokenizer.position < tokenizer.length) {
-    const { bytes } = tokenizer.store;
-    const start = tokenizer.position;
-    tokenizer.tokenStart = start;
-    if (tokenizer.contentModel !== 'data') {
-      readRawText(tokenizer, sink);
-    } else if (bytes[start] !== LESS_THAN || !opensMarkup(tokenizer, start)) {
-      readText(tokenizer, sink);
-    } else if (bytes[start + 1] === SLASH) {
-      if (startsName(tokenizer, bytes[start + 2])) readEndTag(tokenizer, sink);
-      else readBogusComment(tokenizer, sink, start + 2);
-    } else if (bytes[start + 1] === BANG) {
-      readDeclaration(tokenizer, sink);
-    } else if (bytes[start + 1] === QUESTION_MARK) {
-      readInstruction(tokenizer, sink);
-    } else {
-      readStartTag(tokenizer, sink);
-    }
-  }
+  readTokens(tokenizer, sink);
   tokenizer.observer?.endOfFile();
   sink.endOfFile();
+}
+
+function readTokens(tokenizer: Tokenizer, sink: TokenSink): void {
+  while (tokenizer.position < tokenizer.length) {
+    tokenizer.tokenStart = tokenizer.position;
+    nextState(tokenizer)(tokenizer, sink);
+  }
+}
+
+/** The standard's data and tag open states. */
+function nextState(tokenizer: Tokenizer): State {
+  const { bytes } = tokenizer.store;
+  const start = tokenizer.position;
+  if (tokenizer.contentModel !== 'data') return readRawText;
+  if (bytes[start] !== LESS_THAN) return readText;
+  const next = bytes[start + 1];
+  if (startsName(tokenizer, bytes[start + (next === SLASH ? 2 : 1)])) return readTag;
+  if (next === BANG) return readDeclaration;
+  if (next === QUESTION_MARK) return readInstruction;
+  return opensMarkup(tokenizer, start) ? readNamelessEndTag : readText;
+}
+
+function readNamelessEndTag(tokenizer: Tokenizer, sink: TokenSink): void {
+  readBogusComment(tokenizer, sink, tokenizer.tokenStart + 2);
 }
 
 function readText(tokenizer: Tokenizer, sink: TokenSink): void {

@@ -1,5 +1,5 @@
 import { BANG, DASH, GREATER_THAN, hasWord } from '../ascii.ts';
-import { BYTE_CLASSES, NEEDS_DECODING } from './byte-classes.ts';
+import { ENDS_COMMENT, skipTo } from './byte-classes.ts';
 import { readDoctype } from './doctype.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
 import { emitText, setValue } from './values.ts';
@@ -21,17 +21,21 @@ export function readDeclaration(tokenizer: Tokenizer, sink: TokenSink): void {
 function readComment(tokenizer: Tokenizer, sink: TokenSink): void {
   const { bytes } = tokenizer.store;
   const start = tokenizer.tokenStart + 4;
-  let classes = 0;
-  for (let at = start; at < tokenizer.length; at++) {
-    classes |= BYTE_CLASSES[bytes[at]];
-    if (bytes[at] !== GREATER_THAN) continue;
+  let isVerbatim = true;
+  for (let at = start; ; at++) {
+    at = skipTo(tokenizer.store, at, ENDS_COMMENT);
+    if (at >= tokenizer.length) break;
+    if (bytes[at] !== GREATER_THAN) {
+      isVerbatim = false;
+      continue;
+    }
     // The dashes of `<!--` can close it too, but not before a `!`.
-    const hasBang = bytes[at - 1] === BANG && at - 3 >= start;
-    const dashes = hasBang ? at - 3 : at - 2;
+    const hasBang = at - 3 >= start && bytes[at - 1] === BANG;
+    const dashes = at - (hasBang ? 3 : 2);
     if (bytes[dashes] !== DASH || bytes[dashes + 1] !== DASH) continue;
     if (hasBang || dashes < start) tokenizer.observer?.repair('malformed-comment', tokenizer.tokenStart);
     tokenizer.position = at + 1;
-    emitComment(tokenizer, sink, start, Math.max(start, dashes), (classes & NEEDS_DECODING) === 0);
+    emitComment(tokenizer, sink, start, Math.max(start, dashes), isVerbatim);
     return;
   }
   tokenizer.position = tokenizer.length;

@@ -3,17 +3,29 @@ import { grow } from '../grow.ts';
 import type { GrowingTree } from '../growing-tree.ts';
 import { BYTE_CLASSES } from './byte-classes.ts';
 
-const SLOTS = 1024;
-const FIELDS = 3;
+const SLOTS = 2048;
+const LONGEST_SPELLING = 32;
 
-/** Turns names into ids. It remembers spellings by their bytes, so that a repeated name makes no string. */
+/** A name as some page wrote it. Pages share most of their names, so these outlast the page. */
+interface Spelling {
+  readonly bytes: readonly number[];
+  readonly asWritten: string;
+  readonly lowerCase: string;
+  /** The reader that met it last, and the id that it has on that one's page. */
+  reader: number;
+  id: number;
+}
+
+const spellingsByHash: Spelling[] = new Array(SLOTS).fill(spell(Buffer.alloc(0)));
+let readerCount = 0;
+
+/** Turns names into ids. It finds spellings by their bytes, so that a repeated name makes no string. */
 export class NameReader {
   /** Where the name that was read last ends. */
   end = 0;
+  readonly #number = ++readerCount;
   readonly #growing: GrowingTree;
   readonly #keepsCase: boolean;
-  /** For each hash: the start and length of one spelling in the source, and its id. */
-  readonly #spellings = new Int32Array(SLOTS * FIELDS);
   /** For each name: the tag that last had it as an attribute. */
   #lastTags: Int32Array = new Int32Array(256);
 
@@ -34,19 +46,21 @@ export class NameReader {
     }
     this.end = end;
 
-    const spellings = this.#spellings;
-    const slot = (hash & (SLOTS - 1)) * FIELDS;
+    const slot = hash & (SLOTS - 1);
     const length = end - start;
-    if (spellings[slot + 1] === length) {
-      const known = spellings[slot];
-      let same = 0;
-      while (same < length && bytes[known + same] === bytes[start + same]) same++;
-      if (same === length) return spellings[slot + 2];
+    let spelling = spellingsByHash[slot];
+    const known = spelling.bytes;
+    let same = 0;
+    if (known.length === length) while (same < length && known[same] === bytes[start + same]) same++;
+    if (same < length) {
+      spelling = spell(bytes.subarray(start, end));
+      if (length <= LONGEST_SPELLING) spellingsByHash[slot] = spelling;
     }
-    spellings[slot] = start;
-    spellings[slot + 1] = length;
-    spellings[slot + 2] = this.#intern(start, end);
-    return spellings[slot + 2];
+    if (spelling.reader !== this.#number) {
+      spelling.reader = this.#number;
+      spelling.id = this.#growing.names.intern(this.#keepsCase ? spelling.asWritten : spelling.lowerCase);
+    }
+    return spelling.id;
   }
 
   /** Whether the tag that starts at `tagStart` has had this attribute already. */
@@ -56,10 +70,10 @@ export class NameReader {
     this.#lastTags[name] = tagStart + 1;
     return false;
   }
+}
 
-  #intern(start: number, end: number): number {
-    let name = this.#growing.store.text(start, end);
-    if (name.includes('\0')) name = name.replaceAll('\0', '\ufffd');
-    return this.#growing.names.intern(this.#keepsCase ? name : asciiLowerCase(name));
-  }
+function spell(bytes: Buffer): Spelling {
+  const asWritten = bytes.toString().replaceAll('\0', '\ufffd');
+  const kept = Array.from(bytes.subarray(0, LONGEST_SPELLING));
+  return { bytes: kept, asWritten, lowerCase: asciiLowerCase(asWritten), reader: 0, id: 0 };
 }

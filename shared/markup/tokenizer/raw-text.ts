@@ -1,5 +1,6 @@
 import { BANG, DASH, GREATER_THAN, hasWord, isSpace, LESS_THAN, SLASH } from '../ascii.ts';
-import { BYTE_CLASSES, ENDS_RAW_TEXT, NEEDS_DECODING, skipTo } from './byte-classes.ts';
+import type { ByteStore } from '../byte-store.ts';
+import { ENDS_COMMENT, ENDS_RAW_TEXT, skipTo } from './byte-classes.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
 import { emitText } from './values.ts';
 
@@ -17,8 +18,8 @@ export function readRawText(tokenizer: Tokenizer, sink: TokenSink): void {
     } else if (bytes[at + 1] === SLASH) {
       if (contentModel !== 'plaintext' && isTagName(bytes, at + 2, rawTextName)) break;
     } else if (contentModel === 'script' && bytes[at + 1] === BANG && hasWord(bytes, at + 2, '--')) {
-      const end = skipEscapedScript(bytes, at + 4, length);
-      for (; at < end; at++) isVerbatim &&= (BYTE_CLASSES[bytes[at]] & NEEDS_DECODING) === 0;
+      at = skipEscapedScript(tokenizer.store, at + 4);
+      isVerbatim = false;
       continue;
     }
     at++;
@@ -31,9 +32,12 @@ export function readRawText(tokenizer: Tokenizer, sink: TokenSink): void {
 }
 
 /** After `<!--` in a script, a `<script>` hides the next `</script>`. Returns where those rules end. */
-function skipEscapedScript(bytes: Buffer, start: number, length: number): number {
+function skipEscapedScript(store: ByteStore, start: number): number {
+  const { bytes, sourceLength } = store;
   let isDoubleEscaped = false;
-  for (let at = start; at < length; at++) {
+  for (let at = start; ; at++) {
+    at = skipTo(store, at, ENDS_RAW_TEXT | ENDS_COMMENT);
+    if (at >= sourceLength) return sourceLength;
     if (bytes[at] === GREATER_THAN) {
       if (bytes[at - 1] === DASH && bytes[at - 2] === DASH) return at + 1;
     } else if (bytes[at] === LESS_THAN) {
@@ -45,7 +49,6 @@ function skipEscapedScript(bytes: Buffer, start: number, length: number): number
       }
     }
   }
-  return length;
 }
 
 function isTagName(bytes: Buffer, at: number, name: string): boolean {

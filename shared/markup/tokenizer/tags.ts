@@ -1,4 +1,4 @@
-import { DOUBLE_QUOTE, EQUALS, GREATER_THAN, isSpace, NUL, SINGLE_QUOTE, SLASH } from '../ascii.ts';
+import { DOUBLE_QUOTE, EQUALS, GREATER_THAN, SINGLE_QUOTE, SLASH } from '../ascii.ts';
 import {
   BYTE_CLASSES,
   ENDS_ATTRIBUTE_NAME,
@@ -7,104 +7,84 @@ import {
   ENDS_UNQUOTED_VALUE,
   NEEDS_DECODING,
   skipTo,
+  WHITE_SPACE,
 } from './byte-classes.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
 import { setValue } from './values.ts';
 
-export function readStartTag(tokenizer: Tokenizer, sink: TokenSink): void {
-  const name = tokenizer.names.read(tokenizer.tokenStart + 1, ENDS_TAG_NAME);
-  if (!readAttributes(tokenizer)) return;
-  tokenizer.observer?.token('startTag', tokenizer.tokenStart, tokenizer.position, name, tokenizer.selfClosing);
-  sink.startTag(name);
-}
-
-export function readEndTag(tokenizer: Tokenizer, sink: TokenSink): void {
-  const name = tokenizer.names.read(tokenizer.tokenStart + 2, ENDS_TAG_NAME);
-  if (!readAttributes(tokenizer)) return;
-  tokenizer.observer?.token('endTag', tokenizer.tokenStart, tokenizer.position, name, tokenizer.selfClosing);
-  tokenizer.growing.attributes.length = tokenizer.firstAttribute;
-  sink.endTag(name);
-}
-
-/** Reads from the end of a tag's name to its `>`. A tag that the file cuts short is dropped. */
-function readAttributes(tokenizer: Tokenizer): boolean {
+/** Reads a start or an end tag, from its `<` to its `>`. A tag that the file cuts short is dropped. */
+export function readTag(tokenizer: Tokenizer, sink: TokenSink): void {
+  const { tokenStart, length, names, observer } = tokenizer;
   const { bytes } = tokenizer.store;
-  tokenizer.firstAttribute = tokenizer.growing.attributes.length;
+  const { attributes } = tokenizer.growing;
+  const isEndTag = bytes[tokenStart + 1] === SLASH;
+  const name = names.read(tokenStart + (isEndTag ? 2 : 1), ENDS_TAG_NAME);
+  tokenizer.firstAttribute = attributes.length;
   tokenizer.selfClosing = false;
-  let at = tokenizer.names.end;
-  while (at < tokenizer.length) {
-    const byte = bytes[at];
-    if (byte === GREATER_THAN) {
-      tokenizer.position = at + 1;
-      return true;
+
+  let at = names.end;
+  for (let byte = bytes[at]; byte !== GREATER_THAN; byte = bytes[at]) {
+    if (at >= length) {
+      tokenizer.position = length;
+      observer?.token('dropped', tokenStart, length);
+      observer?.repair('cut-short', tokenStart, 'tag');
+      return;
     }
-    if (isSpace(byte)) {
+    if ((BYTE_CLASSES[byte] & WHITE_SPACE) !== 0) {
       at++;
     } else if (byte === SLASH) {
       tokenizer.selfClosing = bytes[++at] === GREATER_THAN;
-      if (!tokenizer.selfClosing) tokenizer.observer?.repair('stray-slash', at - 1);
+      if (!tokenizer.selfClosing) observer?.repair('stray-slash', at - 1);
     } else {
       at = readAttribute(tokenizer, at);
     }
   }
-  tokenizer.position = tokenizer.length;
-  tokenizer.observer?.token('dropped', tokenizer.tokenStart, tokenizer.length);
-  tokenizer.observer?.repair('cut-short', tokenizer.tokenStart, 'tag');
-  return false;
+  tokenizer.position = at + 1;
+  observer?.token(isEndTag ? 'endTag' : 'startTag', tokenStart, at + 1, name, tokenizer.selfClosing);
+  if (isEndTag) {
+    attributes.length = tokenizer.firstAttribute;
+    sink.endTag(name);
+  } else {
+    sink.startTag(name);
+  }
 }
 
 /** Returns where the attribute ends. */
 function readAttribute(tokenizer: Tokenizer, start: number): number {
-  const { bytes } = tokenizer.store;
-  const { attributes } = tokenizer.growing;
-  const name = tokenizer.names.read(start, ENDS_ATTRIBUTE_NAME);
-  const nameEnd = tokenizer.names.end;
+  const { store, names, length } = tokenizer;
+  const { bytes } = store;
+  const name = names.read(start, ENDS_ATTRIBUTE_NAME);
+  const nameEnd = names.end;
   let valueStart = nameEnd;
   let valueEnd = nameEnd;
   let end = nameEnd;
   tokenizer.valueStart = tokenizer.valueEnd = 0;
 
   let at = nameEnd;
-  while (isSpace(bytes[at])) at++;
+  while ((BYTE_CLASSES[bytes[at]] & WHITE_SPACE) !== 0) at++;
   if (bytes[at] === EQUALS) {
     do at++;
-    while (isSpace(bytes[at]));
-    const isQuoted = bytes[at] === DOUBLE_QUOTE || bytes[at] === SINGLE_QUOTE;
-    valueStart = isQuoted ? at + 1 : at;
-    valueEnd = isQuoted ? readQuotedValue(tokenizer, valueStart, bytes[at]) : readUnquotedValue(tokenizer, at);
-    end = isQuoted ? Math.min(valueEnd + 1, tokenizer.length) : valueEnd;
+    while ((BYTE_CLASSES[bytes[at]] & WHITE_SPACE) !== 0);
+    const quote = bytes[at];
+    const isQuoted = quote === SINGLE_QUOTE || quote === DOUBLE_QUOTE;
+    valueStart = at + (isQuoted ? 1 : 0);
+    // XML turns tabs and line breaks in a quoted value into spaces, and the search does not stop for those.
+    let isVerbatim = !(isQuoted && tokenizer.isXml);
+    for (at = valueStart; ; at++) {
+      at = skipTo(store, at, isQuoted ? ENDS_QUOTED_VALUE : ENDS_UNQUOTED_VALUE);
+      const byte = bytes[at];
+      const classes = BYTE_CLASSES[byte];
+      const endsUnquoted = byte === GREATER_THAN || (classes & WHITE_SPACE) !== 0;
+      if (at >= length || (isQuoted ? byte === quote : endsUnquoted)) break;
+      if ((classes & NEEDS_DECODING) !== 0) isVerbatim = false;
+    }
+    setValue(tokenizer, valueStart, at, isVerbatim ? undefined : 'attribute');
+    valueEnd = at;
+    end = at + (isQuoted && at < length ? 1 : 0);
   }
 
-  const isRepeated = tokenizer.names.isRepeated(name, tokenizer.tokenStart);
+  const isRepeated = names.isRepeated(name, tokenizer.tokenStart);
   tokenizer.observer?.attribute(name, isRepeated, { start, nameEnd, valueStart, valueEnd, end });
-  if (!isRepeated) attributes.add(name, tokenizer.valueStart, tokenizer.valueEnd);
+  if (!isRepeated) tokenizer.growing.attributes.add(name, tokenizer.valueStart, tokenizer.valueEnd);
   return end;
-}
-
-function readQuotedValue(tokenizer: Tokenizer, start: number, quote: number): number {
-  const { bytes } = tokenizer.store;
-  // XML turns tabs and line breaks in a value into spaces, which this loop does not stop for.
-  let isVerbatim = !tokenizer.isXml;
-  let at = start;
-  for (; ; at++) {
-    at = skipTo(tokenizer.store, at, ENDS_QUOTED_VALUE);
-    const byte = bytes[at];
-    if (byte === quote || (byte === NUL && at >= tokenizer.length)) break;
-    if ((BYTE_CLASSES[byte] & NEEDS_DECODING) !== 0) isVerbatim = false;
-  }
-  setValue(tokenizer, start, at, isVerbatim ? undefined : 'attribute');
-  return at;
-}
-
-function readUnquotedValue(tokenizer: Tokenizer, start: number): number {
-  const { bytes } = tokenizer.store;
-  let isVerbatim = true;
-  let at = start;
-  for (; ; at++) {
-    while ((BYTE_CLASSES[bytes[at]] & ENDS_UNQUOTED_VALUE) === 0) at++;
-    if (isSpace(bytes[at]) || bytes[at] === GREATER_THAN || at >= tokenizer.length) break;
-    isVerbatim = false;
-  }
-  setValue(tokenizer, start, at, isVerbatim ? undefined : 'attribute');
-  return at;
 }

@@ -35,6 +35,8 @@ export function emitText(
 /** Appends a source range to the store, with line breaks normalised and references resolved. */
 function decodeValue(tokenizer: Tokenizer, start: number, end: number, context: ValueContext): void {
   const { store } = tokenizer;
+  const pairClasses = PAIR_CLASSES;
+  const flattensSpaces = context === 'attribute' && tokenizer.isXml;
   let at = start;
   while (at < end) {
     // Three spare bytes let the special cases below write a character unchecked.
@@ -43,31 +45,38 @@ function decodeValue(tokenizer: Tokenizer, start: number, end: number, context: 
     let to = store.length;
     for (; at + 4 <= end; at += 4, to += 4) {
       const word = words.getInt32(at, true);
-      if (((PAIR_CLASSES[word & 0xffff] | PAIR_CLASSES[word >>> 16]) & ENDS_TEXT) !== 0) break;
+      if (((pairClasses[word & 0xffff] | pairClasses[word >>> 16]) & ENDS_TEXT) !== 0) break;
       words.setInt32(to, word, true);
     }
     while (at < end && (BYTE_CLASSES[bytes[at]] & ENDS_TEXT) === 0) bytes[to++] = bytes[at++];
-    if (context === 'attribute' && tokenizer.isXml) flattenSpaces(bytes, store.length, to);
+    if (flattensSpaces) flattenSpaces(bytes, store.length, to);
     store.length = to;
-    if (at < end) at = decodeSpecialByte(tokenizer, at, end, context);
+    if (at === end) return;
+
+    const byte = bytes[at];
+    if (byte === CARRIAGE_RETURN) {
+      at++;
+      const isAlone = at === end || bytes[at] !== LINE_FEED;
+      // It is written in any case, and kept only if no line feed follows.
+      bytes[to] = flattensSpaces ? SPACE : LINE_FEED;
+      store.length = to + (isAlone ? 1 : 0);
+    } else if (byte === AMPERSAND && context !== 'raw' && context !== 'cdata') {
+      at = readCharacterReference(tokenizer, at, end, context === 'attribute');
+    } else if (byte === AMPERSAND || (byte === LESS_THAN && context !== 'text')) {
+      bytes[store.length++] = bytes[at++];
+    } else {
+      at = decodeStrayByte(tokenizer, at, context);
+    }
   }
 }
 
-/** Returns where decoding goes on. */
-function decodeSpecialByte(tokenizer: Tokenizer, at: number, end: number, context: ValueContext): number {
+/** For a byte that may not belong in the page. Returns where decoding goes on. */
+function decodeStrayByte(tokenizer: Tokenizer, at: number, context: ValueContext): number {
   const { store, observer } = tokenizer;
   const { bytes } = store;
   const byte = bytes[at];
   switch (byte) {
-    case CARRIAGE_RETURN:
-      if (at + 1 < end && bytes[at + 1] === LINE_FEED) return at + 1;
-      bytes[store.length++] = context === 'attribute' && tokenizer.isXml ? SPACE : LINE_FEED;
-      return at + 1;
-    case AMPERSAND:
-      if (context === 'raw' || context === 'cdata') break;
-      return readCharacterReference(tokenizer, at, end, context === 'attribute');
     case LESS_THAN:
-      if (context !== 'text') break;
       if (bytes[at + 1] === SLASH && bytes[at + 2] === GREATER_THAN) {
         observer?.repair('stray-end-tag', at, '');
         return at + 3;

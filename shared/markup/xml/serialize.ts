@@ -1,18 +1,15 @@
 import { DOUBLE_QUOTE, EQUALS, GREATER_THAN, LESS_THAN, SLASH, SPACE } from '../ascii.ts';
-import { LIMITS, LimitError } from '../limits.ts';
-import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NO_NODE, ROOT, TEXT } from '../node-kinds.ts';
-import { pairTable, wordsOf } from '../pair-table.ts';
+import { ATTRIBUTE, COMMENT, ELEMENT, ROOT, TEXT } from '../node-kinds.ts';
+import { pairTable } from '../pair-table.ts';
 import type { Tree } from '../tree.ts';
 import { legalName } from './legal.ts';
+import { Output } from './output.ts';
+import { type PackedText, pack, packedName } from './packed-text.ts';
 
 const ESCAPED_IN_TEXT = 1;
 const ESCAPED_IN_ATTRIBUTE = 2;
 const ESCAPED_NOWHERE = 0;
 const LONGEST_ESCAPE = 6;
-/** Room for a node's punctuation, and for a copy by words to run past its end. */
-const SLACK = 16;
-/** Past this, the output gets room up to its limit at once. Unwritten room takes no memory, but outgrown copies do. */
-const LARGE_OUTPUT = 32 * 2 ** 20;
 
 const ESCAPES: string[] = [];
 const ESCAPED_IN = new Uint8Array(256);
@@ -31,151 +28,107 @@ for (const [character, reference, places] of [
 }
 const PAIR_ESCAPED_IN = pairTable(ESCAPED_IN);
 
+const COMMENT_START = pack('<!--');
+const COMMENT_END = pack('-->');
+const INSTRUCTION_END = pack('?>');
+
+/** Writing never waits, so one output serves all. */
+const output = new Output();
+
+/** A tree's names by their ids, each packed when it is first written. */
+type PackedNames = (PackedText | undefined)[];
+const noNamesPacked = (tree: Tree): PackedNames => new Array(tree.nameTable.list.length).fill(undefined);
+
 /** A node and all that is inside it as UTF-8 XML. */
 export function serializeXml(tree: Tree, root: number = ROOT): Buffer {
-  const { kinds, ends, parents } = tree;
-  const writer = new XmlWriter(tree, root === ROOT ? tree.store.sourceLength * 1.25 : 0);
-  const outside = root === ROOT ? ROOT : parents[root];
-  let open = outside;
-
-  for (let node = root === ROOT ? 1 : root, last = ends[root]; node < last; ) {
-    const kind = kinds[node];
-    if (kind === ELEMENT) {
-      const content = writer.startTag(node);
-      if (content < ends[node]) open = node;
-      node = content;
-    } else {
-      if (kind === TEXT || kind === ATTRIBUTE) writer.value(node, ESCAPED_IN_TEXT);
-      else if (kind === COMMENT) writer.wrapped('<!--', node, '-->');
-      else if (kind === INSTRUCTION) writer.wrapped(`<?${legalName(tree.name(node))} `, node, '?>');
-      node++;
-    }
-    for (; open !== outside && open !== NO_NODE && ends[open] === node; open = parents[open]) writer.endTag(open);
+  try {
+    if (root === ROOT) output.reserve(0, Math.ceil(tree.store.sourceLength * 1.25));
+    if (tree.kinds[root] === ATTRIBUTE) output.length = writeValue(tree, root, ESCAPED_IN_TEXT, 0);
+    else writeNodes(tree, root === ROOT ? 1 : root, tree.ends[root], tree.memo(noNamesPacked));
+    return output.result();
+  } finally {
+    output.clear();
   }
-  return writer.finish();
 }
 
-class XmlWriter {
-  readonly #tree: Tree;
-  #output: Buffer;
-  #words: DataView;
-  #length = 0;
-  /** Where each name was first written. Later uses copy it from there. */
-  readonly #nameStarts: number[] = [];
-  readonly #nameEnds: number[] = [];
+function writeNodes(tree: Tree, first: number, end: number, names: PackedNames): void {
+  for (let node = first; node < end; node++) writeNode(tree, node, first, names);
+}
 
-  constructor(tree: Tree, expectedLength: number) {
-    this.#tree = tree;
-    this.#output = Buffer.allocUnsafe(Math.ceil(expectedLength) + 1024);
-    this.#words = wordsOf(this.#output);
-  }
+/** Writes a node, and then closes the tag and the elements that end with it, back to the node `first`. */
+function writeNode(tree: Tree, node: number, first: number, names: PackedNames): void {
+  const { kinds, ends, parents } = tree;
+  const kind = kinds[node];
+  const next = node + 1;
+  let at = output.length;
+  let enclosing = parents[node];
 
-  /** Returns the node after the element's attributes. */
-  startTag(element: number): number {
-    const { kinds, ends } = this.#tree;
-    const end = ends[element];
-    this.#name(LESS_THAN, element);
-    let node = element + 1;
-    for (; node < end && kinds[node] === ATTRIBUTE; node++) {
-      this.#name(SPACE, node);
-      this.#byte(EQUALS);
-      this.#byte(DOUBLE_QUOTE);
-      this.value(node, ESCAPED_IN_ATTRIBUTE);
-      this.#byte(DOUBLE_QUOTE);
+  if (kind === ELEMENT || kind === ATTRIBUTE) {
+    const id = tree.names[node];
+    names[id] ??= packedName(tree.nameTable.list[id]);
+    output.bytes[at] = kind === ELEMENT ? LESS_THAN : SPACE;
+    at = writeWords(names[id], at + 1);
+    if (kind === ATTRIBUTE) {
+      output.bytes[at] = EQUALS;
+      output.bytes[at + 1] = DOUBLE_QUOTE;
+      at = writeValue(tree, node, ESCAPED_IN_ATTRIBUTE, at + 2);
+      output.bytes[at++] = DOUBLE_QUOTE;
     }
-    if (node === end) this.#byte(SLASH);
-    this.#byte(GREATER_THAN);
-    return node;
-  }
-
-  endTag(element: number): void {
-    this.#byte(LESS_THAN);
-    this.#name(SLASH, element);
-    this.#byte(GREATER_THAN);
-  }
-
-  wrapped(before: string, node: number, after: string): void {
-    this.#text(before);
-    this.value(node, ESCAPED_NOWHERE);
-    this.#text(after);
-  }
-
-  value(node: number, place: number): void {
-    const { bytes, words } = this.#tree.store;
-    const end = this.#tree.valueEnds[node];
-    let from = this.#tree.valueStarts[node];
-    while (from < end) {
-      const output = this.#reserve(end - from + LONGEST_ESCAPE);
-      const outputWords = this.#words;
-      let to = this.#length;
-      for (; from < end; from += 4, to += 4) {
-        let word = words.getInt32(from, true);
-        if (end - from < 4) word &= (1 << ((end - from) << 3)) - 1;
-        outputWords.setInt32(to, word, true);
-        if (((PAIR_ESCAPED_IN[word & 0xffff] | PAIR_ESCAPED_IN[word >>> 16]) & place) !== 0) break;
-      }
-      if (from >= end) {
-        this.#length = to - (from - end);
-        return;
-      }
-      for (; (ESCAPED_IN[bytes[from]] & place) === 0; from++) to++;
-      const reference = ESCAPES[bytes[from++]];
-      for (let i = 0; i < reference.length; i++) output[to++] = reference.charCodeAt(i);
-      this.#length = to;
+    const element = kind === ELEMENT ? node : enclosing;
+    enclosing = element;
+    if (ends[element] === next) {
+      output.bytes[at++] = SLASH;
+      output.bytes[at++] = GREATER_THAN;
+      enclosing = parents[element];
+    } else if (kinds[next] !== ATTRIBUTE) {
+      output.bytes[at++] = GREATER_THAN;
     }
+  } else {
+    at = kind === TEXT ? writeValue(tree, node, ESCAPED_IN_TEXT, at) : writeAside(tree, node, at);
   }
 
-  finish(): Buffer {
-    this.#checkLength();
-    // Clearing the spare room keeps old process memory out of the returned view's ArrayBuffer.
-    const wasClearedBefore = this.#output.length > LIMITS.xmlBytes;
-    if (!wasClearedBefore) this.#output.fill(0, this.#length);
-    return this.#output.subarray(0, this.#length);
+  for (; enclosing >= first && ends[enclosing] === next; enclosing = parents[enclosing]) {
+    output.bytes[at] = LESS_THAN;
+    output.bytes[at + 1] = SLASH;
+    at = writeWords(names[tree.names[enclosing]] as PackedText, at + 2);
+    output.bytes[at++] = GREATER_THAN;
   }
+  output.length = at;
+}
 
-  #name(lead: number, node: number): void {
-    const id = this.#tree.names[node];
-    this.#byte(lead);
-    const start = this.#nameStarts[id];
-    if (start === undefined) {
-      this.#nameStarts[id] = this.#length;
-      this.#text(legalName(this.#tree.name(node)));
-      this.#nameEnds[id] = this.#length;
-      return;
+// Each of these writes from `at`, leaves room for the punctuation that may follow, and returns where it stopped.
+
+function writeWords({ byteLength, words }: PackedText, at: number): number {
+  output.reserve(at, byteLength);
+  for (let i = 0; i < words.length; i++) output.words.setInt32(at + i * 4, words[i], true);
+  return at + byteLength;
+}
+
+/** A comment or an instruction. */
+function writeAside(tree: Tree, node: number, at: number): number {
+  const isComment = tree.kinds[node] === COMMENT;
+  const content = writeWords(isComment ? COMMENT_START : pack(`<?${legalName(tree.name(node))} `), at);
+  return writeWords(isComment ? COMMENT_END : INSTRUCTION_END, writeValue(tree, node, ESCAPED_NOWHERE, content));
+}
+
+function writeValue(tree: Tree, node: number, place: number, at: number): number {
+  const { bytes, words } = tree.store;
+  const pairEscapedIn = PAIR_ESCAPED_IN;
+  const end = tree.valueEnds[node];
+  let from = tree.valueStarts[node];
+  let to = at;
+  for (;;) {
+    output.reserve(to, end - from + LONGEST_ESCAPE);
+    const outputWords = output.words;
+    for (; from < end; from += 4, to += 4) {
+      const word = words.getInt32(from, true);
+      outputWords.setInt32(to, word, true);
+      if (((pairEscapedIn[word & 0xffff] | pairEscapedIn[word >>> 16]) & place) !== 0) break;
     }
-    const length = this.#nameEnds[id] - start;
-    this.#reserve(length);
-    const words = this.#words;
-    const to = this.#length;
-    for (let i = 0; i < length; i += 4) words.setInt32(to + i, words.getInt32(start + i, true), true);
-    this.#length = to + length;
-  }
-
-  /** Needs no check, as every `reserve` leaves room for a node's punctuation. */
-  #byte(byte: number): void {
-    this.#output[this.#length++] = byte;
-  }
-
-  #text(text: string): void {
-    this.#length += this.#reserve(text.length * 3).write(text, this.#length);
-  }
-
-  /** The check at the finish makes the limit exact. Those before growing only stop a vast page early. */
-  #checkLength(): void {
-    if (this.#length > LIMITS.xmlBytes) throw new LimitError('xmlBytes');
-  }
-
-  #reserve(count: number): Buffer {
-    const needed = this.#length + count + SLACK;
-    if (needed > this.#output.length) {
-      this.#checkLength();
-      const roomy = Math.ceil(needed * 1.5);
-      const larger =
-        needed > LARGE_OUTPUT ? Buffer.alloc(Math.max(roomy, LIMITS.xmlBytes + SLACK)) : Buffer.allocUnsafe(roomy);
-      this.#output.copy(larger, 0, 0, this.#length);
-      this.#output = larger;
-      this.#words = wordsOf(larger);
-    }
-    return this.#output;
+    for (; from < end && (ESCAPED_IN[bytes[from]] & place) === 0; from++) to++;
+    // The last word may have run past the value's end.
+    if (from >= end) return to - (from - end);
+    const reference = ESCAPES[bytes[from++]];
+    for (let i = 0; i < reference.length; i++) output.bytes[to++] = reference.charCodeAt(i);
   }
 }

@@ -26,15 +26,13 @@ export class XmlBuilder implements TokenSink {
       if (skipSpaces(this.#growing.store.bytes, start, end) === end) return;
       this.#observer?.repair('outside-root');
     }
-    const node = this.#growing.insertText(start, end, this.#current, NO_NODE);
-    this.#observer?.dataAdded(node);
+    this.#addLeaf(TEXT, NO_NAME, start, end);
   }
 
   startTag(name: number): void {
     const growing = this.#growing;
     const { firstAttribute, selfClosing } = this.#tokenizer;
-    const element = growing.createElement(name, HTML, firstAttribute, growing.attributes.length);
-    growing.insert(element, this.#current, NO_NODE);
+    const element = growing.add(ELEMENT, name, firstAttribute, growing.attributes.length, this.#current);
     this.#observer?.elementCreated(element, selfClosing ? 'void' : 'tag');
     if (selfClosing) return;
     if (++this.#depth > LIMITS.nesting) throw new LimitError('nesting');
@@ -68,8 +66,7 @@ export class XmlBuilder implements TokenSink {
   }
 
   #addLeaf(kind: number, name: number, start: number, end: number): void {
-    const node = this.#growing.create(kind, name, start, end);
-    this.#growing.insert(node, this.#current, NO_NODE);
+    const node = this.#growing.add(kind, name, start, end, this.#current);
     this.#observer?.dataAdded(node);
   }
 

@@ -16,13 +16,13 @@ export const afterBody: InsertionMode = {
     builder.mode = afterAfterBody;
   },
   endOfFile: () => 'done',
-  commentDepth: 1,
 };
 
-const afterAfterBody: InsertionMode = {
-  ...afterBody,
+export const afterAfterBody: InsertionMode = {
+  text: afterBody.text,
+  startTag: afterBody.startTag,
   endTag: (builder, tag) => reenterBody(builder).endTag(builder, tag),
-  commentDepth: 0,
+  endOfFile: () => 'done',
 };
 
 function reenterBody(builder: HtmlBuilder): InsertionMode {

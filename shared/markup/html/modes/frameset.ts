@@ -33,14 +33,14 @@ const afterFrameset: InsertionMode = {
   endOfFile: () => 'done',
 };
 
-const afterAfterFrameset: InsertionMode = {
-  ...afterFrameset,
+export const afterAfterFrameset: InsertionMode = {
   text(builder, start, end) {
     const spaces = spacesOf(builder, start, end);
     if (spaces[0] < spaces[1]) inBody.text(builder, ...spaces);
   },
+  startTag: afterFrameset.startTag,
   endTag() {},
-  commentDepth: 0,
+  endOfFile: () => 'done',
 };
 
 export function addSpacesOnly(builder: HtmlBuilder, start: number, end: number): void {

@@ -1,6 +1,7 @@
 import { NO_NODE } from '../../node-kinds.ts';
 import * as Tag from '../../tags.ts';
 import { closeFormatting, closeInline } from '../adoption-agency.ts';
+import { ENDS_WITH_STEPS, FORMATTING, htmlCategories } from '../categories.ts';
 import type { HtmlBuilder } from '../html-builder.ts';
 import { afterBody } from './after-body.ts';
 import { inBodyStartTag } from './in-body-start-tags.ts';
@@ -9,6 +10,14 @@ import { closeTemplate } from './in-template.ts';
 const HEADINGS = [Tag.H1, Tag.H2, Tag.H3, Tag.H4, Tag.H5, Tag.H6];
 
 export function inBodyEndTag(builder: HtmlBuilder, tag: number): void {
+  const { open } = builder;
+  // Nearly every end tag is that of the current element, and needs no search.
+  if (tag === open.currentTag && !(open.currentCategories & (FORMATTING | ENDS_WITH_STEPS))) open.pop();
+  else if (htmlCategories(tag) & FORMATTING) closeFormatting(builder, tag);
+  else closeByRule(builder, tag);
+}
+
+function closeByRule(builder: HtmlBuilder, tag: number): void {
   const { open } = builder;
   switch (tag) {
     case Tag.TEMPLATE:
@@ -51,7 +60,7 @@ export function inBodyEndTag(builder: HtmlBuilder, tag: number): void {
     case Tag.SELECT:
     case Tag.SUMMARY:
     case Tag.UL:
-      if (open.inScope(tag)) open.popThrough(open.depthOf(tag));
+      open.closeInScope(tag);
       break;
     case Tag.FORM:
       closeForm(builder);
@@ -79,28 +88,10 @@ export function inBodyEndTag(builder: HtmlBuilder, tag: number): void {
       open.popThrough(depth);
       break;
     }
-    case Tag.A:
-    case Tag.B:
-    case Tag.BIG:
-    case Tag.CODE:
-    case Tag.EM:
-    case Tag.FONT:
-    case Tag.I:
-    case Tag.NOBR:
-    case Tag.S:
-    case Tag.SMALL:
-    case Tag.STRIKE:
-    case Tag.STRONG:
-    case Tag.TT:
-    case Tag.U:
-      closeFormatting(builder, tag);
-      break;
     case Tag.APPLET:
     case Tag.MARQUEE:
     case Tag.OBJECT:
-      if (!open.inScope(tag)) break;
-      open.popThrough(open.depthOf(tag));
-      builder.formatting.clearThroughMarker();
+      if (open.closeInScope(tag)) builder.formatting.clearThroughMarker();
       break;
     case Tag.BR:
       builder.observer?.repair('tag-renamed', undefined, 'br');
@@ -115,7 +106,7 @@ export function inBodyEndTag(builder: HtmlBuilder, tag: number): void {
 function closeForm(builder: HtmlBuilder): void {
   const { open, form } = builder;
   if (open.has(Tag.TEMPLATE)) {
-    if (open.inScope(Tag.FORM)) open.popThrough(open.depthOf(Tag.FORM));
+    open.closeInScope(Tag.FORM);
     return;
   }
   builder.form = NO_NODE;

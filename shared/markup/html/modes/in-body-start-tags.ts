@@ -1,4 +1,5 @@
 import { asciiLowerCase } from '../../ascii.ts';
+import { KNOWN_NAME_COUNT, knownIds } from '../../names.ts';
 import { MATHML, NO_NODE, SVG } from '../../node-kinds.ts';
 import * as Tag from '../../tags.ts';
 import { closeFormatting } from '../adoption-agency.ts';
@@ -9,214 +10,137 @@ import { inFrameset } from './frameset.ts';
 import { inHead } from './in-head.ts';
 import { inTable } from './in-table.ts';
 
+type Rule = (builder: HtmlBuilder, tag: number) => void;
+
+// A table, since a `switch` would be compiled anew whenever a page brought a kind of tag that none had before.
+const RULES: Rule[] = new Array(KNOWN_NAME_COUNT).fill(openInline);
+
 export function inBodyStartTag(builder: HtmlBuilder, tag: number): void {
-  const { open, formatting, tokenizer } = builder;
-  switch (tag) {
-    case Tag.HTML:
-    case Tag.BODY:
-    case Tag.FRAMESET:
-      secondRootTag(builder, tag);
-      break;
-    case Tag.BASE:
-    case Tag.BASEFONT:
-    case Tag.BGSOUND:
-    case Tag.LINK:
-    case Tag.META:
-    case Tag.NOFRAMES:
-    case Tag.SCRIPT:
-    case Tag.STYLE:
-    case Tag.TEMPLATE:
-    case Tag.TITLE:
-      inHead.startTag(builder, tag);
-      break;
-    case Tag.ADDRESS:
-    case Tag.ARTICLE:
-    case Tag.ASIDE:
-    case Tag.BLOCKQUOTE:
-    case Tag.CENTER:
-    case Tag.DETAILS:
-    case Tag.DIALOG:
-    case Tag.DIR:
-    case Tag.DIV:
-    case Tag.DL:
-    case Tag.FIELDSET:
-    case Tag.FIGCAPTION:
-    case Tag.FIGURE:
-    case Tag.FOOTER:
-    case Tag.HEADER:
-    case Tag.HGROUP:
-    case Tag.MAIN:
-    case Tag.MENU:
-    case Tag.NAV:
-    case Tag.OL:
-    case Tag.P:
-    case Tag.SEARCH:
-    case Tag.SECTION:
-    case Tag.SUMMARY:
-    case Tag.UL:
-      openBlock(builder, tag);
-      break;
-    case Tag.H1:
-    case Tag.H2:
-    case Tag.H3:
-    case Tag.H4:
-    case Tag.H5:
-    case Tag.H6:
-      closeParagraph(builder);
-      if (open.currentCategories & HEADING) open.pop();
-      builder.openElement(tag);
-      break;
-    case Tag.PRE:
-    case Tag.LISTING:
-      openBlock(builder, tag);
-      builder.dropsLineFeedAt = tokenizer.position;
-      builder.framesetOk = false;
-      break;
-    case Tag.FORM:
-      if (open.has(Tag.TEMPLATE)) openBlock(builder, tag);
-      else if (builder.form === NO_NODE) builder.form = openBlock(builder, tag);
-      break;
-    case Tag.LI:
-    case Tag.DD:
-    case Tag.DT:
-      openListItem(builder, tag);
-      break;
-    case Tag.PLAINTEXT:
-      openBlock(builder, tag);
-      tokenizer.contentModel = 'plaintext';
-      break;
-    case Tag.BUTTON:
-      if (open.inScope(tag)) open.popThrough(open.depthOf(tag));
-      openInline(builder, tag);
-      builder.framesetOk = false;
-      break;
-    case Tag.A:
-      closeOpenLink(builder);
-      formatting.add(openInline(builder, tag));
-      break;
-    case Tag.B:
-    case Tag.BIG:
-    case Tag.CODE:
-    case Tag.EM:
-    case Tag.FONT:
-    case Tag.I:
-    case Tag.S:
-    case Tag.SMALL:
-    case Tag.STRIKE:
-    case Tag.STRONG:
-    case Tag.TT:
-    case Tag.U:
-      formatting.add(openInline(builder, tag));
-      break;
-    case Tag.NOBR:
-      builder.reopenFormatting();
-      if (open.inScope(tag)) closeFormatting(builder, tag);
-      formatting.add(openInline(builder, tag));
-      break;
-    case Tag.APPLET:
-    case Tag.MARQUEE:
-    case Tag.OBJECT:
-      openInline(builder, tag);
-      formatting.addMarker();
-      builder.framesetOk = false;
-      break;
-    case Tag.TABLE:
-      if (!builder.isQuirks) closeParagraph(builder);
-      builder.openElement(tag);
-      builder.framesetOk = false;
-      builder.mode = inTable;
-      break;
-    case Tag.IMAGE:
-      builder.observer?.repair('tag-renamed', undefined, 'img');
-      inBodyStartTag(builder, Tag.IMG);
-      break;
-    case Tag.AREA:
-    case Tag.BR:
-    case Tag.EMBED:
-    case Tag.IMG:
-    case Tag.KEYGEN:
-    case Tag.WBR:
-      builder.reopenFormatting();
-      builder.addVoidElement(tag);
-      builder.framesetOk = false;
-      break;
-    case Tag.INPUT:
-      if (builder.contextTag === Tag.SELECT) break;
-      if (open.inScope(Tag.SELECT)) open.popThrough(open.depthOf(Tag.SELECT));
-      builder.reopenFormatting();
-      builder.addVoidElement(tag);
-      builder.framesetOk &&= isHiddenInput(builder);
-      break;
-    case Tag.PARAM:
-    case Tag.SOURCE:
-    case Tag.TRACK:
-      builder.addVoidElement(tag);
-      break;
-    case Tag.HR:
-      closeParagraph(builder);
-      if (open.inScope(Tag.SELECT)) open.popImplied();
-      builder.addVoidElement(tag);
-      builder.framesetOk = false;
-      break;
-    case Tag.TEXTAREA:
-      builder.openRawText(tag, 'rcdata');
-      builder.dropsLineFeedAt = tokenizer.position;
-      builder.framesetOk = false;
-      break;
-    case Tag.XMP:
-      closeParagraph(builder);
-      builder.reopenFormatting();
-      builder.openRawText(tag, 'rawtext');
-      builder.framesetOk = false;
-      break;
-    case Tag.IFRAME:
-      builder.openRawText(tag, 'rawtext');
-      builder.framesetOk = false;
-      break;
-    case Tag.NOEMBED:
-      builder.openRawText(tag, 'rawtext');
-      break;
-    case Tag.SELECT:
-      openSelect(builder);
-      break;
-    case Tag.OPTION:
-    case Tag.OPTGROUP:
-      if (open.inScope(Tag.SELECT)) open.popImplied(tag === Tag.OPTION ? Tag.OPTGROUP : undefined);
-      else if (open.currentTag === Tag.OPTION) open.pop();
-      openInline(builder, tag);
-      break;
-    case Tag.SELECTEDCONTENT:
-      builder.hasSelectedContent = true;
-      openInline(builder, tag);
-      break;
-    case Tag.RB:
-    case Tag.RTC:
-    case Tag.RP:
-    case Tag.RT:
-      if (open.inScope(Tag.RUBY)) open.popImplied(tag === Tag.RP || tag === Tag.RT ? Tag.RTC : undefined);
-      builder.openElement(tag);
-      break;
-    case Tag.MATH:
-    case Tag.SVG:
-      builder.reopenFormatting();
-      addForeignElement(builder, tag, tag === Tag.SVG ? SVG : MATHML);
-      break;
-    case Tag.CAPTION:
-    case Tag.COL:
-    case Tag.COLGROUP:
-    case Tag.FRAME:
-    case Tag.HEAD:
-    case Tag.TBODY:
-    case Tag.TD:
-    case Tag.TFOOT:
-    case Tag.TH:
-    case Tag.THEAD:
-    case Tag.TR:
-      break;
-    default:
-      openInline(builder, tag);
-  }
+  const rule = tag < KNOWN_NAME_COUNT ? RULES[tag] : openInline;
+  rule(builder, tag);
 }
+
+function on(names: string, rule: Rule): void {
+  for (const tag of knownIds(names)) RULES[tag] = rule;
+}
+
+on('html body frameset', secondRootTag);
+on('base basefont bgsound link meta noframes script style template title', (builder, tag) =>
+  inHead.startTag(builder, tag),
+);
+on(
+  `address article aside blockquote center details dialog dir div dl fieldset figcaption figure footer header hgroup
+   main menu nav ol p search section summary ul`,
+  openBlock,
+);
+on('h1 h2 h3 h4 h5 h6', (builder, tag) => {
+  closeParagraph(builder);
+  if (builder.open.currentCategories & HEADING) builder.open.pop();
+  builder.openElement(tag);
+});
+on('pre listing', (builder, tag) => {
+  openBlock(builder, tag);
+  builder.dropsLineFeedAt = builder.tokenizer.position;
+  builder.framesetOk = false;
+});
+on('form', (builder, tag) => {
+  if (builder.open.has(Tag.TEMPLATE)) openBlock(builder, tag);
+  else if (builder.form === NO_NODE) builder.form = openBlock(builder, tag);
+});
+on('li dd dt', openListItem);
+on('plaintext', (builder, tag) => {
+  openBlock(builder, tag);
+  builder.tokenizer.contentModel = 'plaintext';
+});
+on('button', (builder, tag) => {
+  builder.open.closeInScope(tag);
+  openInline(builder, tag);
+  builder.framesetOk = false;
+});
+on('a b big code em font i s small strike strong tt u', (builder, tag) => {
+  if (tag === Tag.A) closeOpenLink(builder);
+  builder.formatting.add(openInline(builder, tag));
+});
+on('nobr', (builder, tag) => {
+  builder.reopenFormatting();
+  if (builder.open.inScope(tag)) closeFormatting(builder, tag);
+  builder.formatting.add(openInline(builder, tag));
+});
+on('applet marquee object', (builder, tag) => {
+  openInline(builder, tag);
+  builder.formatting.addMarker();
+  builder.framesetOk = false;
+});
+on('table', (builder, tag) => {
+  if (!builder.isQuirks) closeParagraph(builder);
+  builder.openElement(tag);
+  builder.framesetOk = false;
+  builder.mode = inTable;
+});
+on('image', (builder) => {
+  builder.observer?.repair('tag-renamed', undefined, 'img');
+  inBodyStartTag(builder, Tag.IMG);
+});
+on('area br embed img keygen wbr', (builder, tag) => {
+  builder.reopenFormatting();
+  builder.addVoidElement(tag);
+  builder.framesetOk = false;
+});
+on('input', (builder, tag) => {
+  if (builder.contextTag === Tag.SELECT) return;
+  builder.open.closeInScope(Tag.SELECT);
+  builder.reopenFormatting();
+  builder.addVoidElement(tag);
+  builder.framesetOk &&= isHiddenInput(builder);
+});
+on('param source track', (builder, tag) => builder.addVoidElement(tag));
+on('hr', (builder, tag) => {
+  closeParagraph(builder);
+  if (builder.open.inScope(Tag.SELECT)) builder.open.popImplied();
+  builder.addVoidElement(tag);
+  builder.framesetOk = false;
+});
+on('textarea', (builder, tag) => {
+  builder.openRawText(tag, 'rcdata');
+  builder.dropsLineFeedAt = builder.tokenizer.position;
+  builder.framesetOk = false;
+});
+on('xmp', (builder, tag) => {
+  closeParagraph(builder);
+  builder.reopenFormatting();
+  builder.openRawText(tag, 'rawtext');
+  builder.framesetOk = false;
+});
+on('iframe', (builder, tag) => {
+  builder.openRawText(tag, 'rawtext');
+  builder.framesetOk = false;
+});
+on('noembed', (builder, tag) => builder.openRawText(tag, 'rawtext'));
+on('select', (builder, tag) => {
+  if (builder.contextTag === Tag.SELECT || builder.open.closeInScope(tag)) return;
+  openInline(builder, tag);
+  builder.framesetOk = false;
+});
+on('option optgroup', (builder, tag) => {
+  const { open } = builder;
+  if (open.inScope(Tag.SELECT)) open.popImplied(tag === Tag.OPTION ? Tag.OPTGROUP : undefined);
+  else if (open.currentTag === Tag.OPTION) open.pop();
+  openInline(builder, tag);
+});
+on('selectedcontent', (builder, tag) => {
+  builder.hasSelectedContent = true;
+  openInline(builder, tag);
+});
+on('rb rtc rp rt', (builder, tag) => {
+  const { open } = builder;
+  if (open.inScope(Tag.RUBY)) open.popImplied(tag === Tag.RP || tag === Tag.RT ? Tag.RTC : undefined);
+  builder.openElement(tag);
+});
+on('math svg', (builder, tag) => {
+  builder.reopenFormatting();
+  addForeignElement(builder, tag, tag === Tag.SVG ? SVG : MATHML);
+});
+on('caption col colgroup frame head tbody td tfoot th thead tr', () => {});
 
 export function isHiddenInput(builder: HtmlBuilder): boolean {
   return asciiLowerCase(builder.attribute('type') ?? '') === 'hidden';
@@ -252,17 +176,6 @@ function closeOpenLink(builder: HtmlBuilder): void {
   const leftOver = builder.formatting.findElement(link);
   if (leftOver) builder.formatting.remove(leftOver);
   builder.open.remove(link);
-}
-
-function openSelect(builder: HtmlBuilder): void {
-  const { open } = builder;
-  if (builder.contextTag === Tag.SELECT) return;
-  if (open.inScope(Tag.SELECT)) {
-    open.popThrough(open.depthOf(Tag.SELECT));
-    return;
-  }
-  openInline(builder, Tag.SELECT);
-  builder.framesetOk = false;
 }
 
 /** A late `html` or `body` lends its attributes to the first. A `frameset` replaces a body that is still empty. */

@@ -29,7 +29,7 @@ export const inHead: InsertionMode = {
       case Tag.LINK:
       case Tag.META: {
         const element = builder.addVoidElement(tag);
-        if (tag === Tag.META) builder.onMeta?.(element);
+        if (tag === Tag.META) builder.metas.push(element);
         return;
       }
       case Tag.TITLE:

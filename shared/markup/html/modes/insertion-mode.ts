@@ -1,14 +1,15 @@
 import type { HtmlBuilder } from '../html-builder.ts';
 
-/** One of the standard's insertion modes. A token that a method does nothing with is ignored. */
+/**
+ * One of the standard's insertion modes. A token that a method does nothing with is ignored. Every mode is a literal
+ * with these four in this order, so that all have one layout and the compiled code holds for each.
+ */
 export interface InsertionMode {
   text(builder: HtmlBuilder, start: number, end: number): void;
   startTag(builder: HtmlBuilder, tag: number): void;
   endTag(builder: HtmlBuilder, tag: number): void;
   /** Answers "again" after a change of mode. A loop does that, since templates can nest deeply. */
   endOfFile(builder: HtmlBuilder): 'again' | 'done';
-  /** The depth of the open element that takes comments, where that is not the current one. */
-  readonly commentDepth?: number;
 }
 
 /** Changes the mode and returns it, for the standard's "switch the mode and reprocess the token". */

@@ -1,0 +1,31 @@
+import { legalName } from './legal.ts';
+
+const MOST_REMEMBERED = 2000;
+const LONGEST_REMEMBERED = 64;
+
+/** Text in words of four bytes, which are quick to write. */
+export interface PackedText {
+  readonly byteLength: number;
+  readonly words: readonly number[];
+}
+
+/** Pages share most of their names. */
+const remembered = new Map<string, PackedText>();
+
+/** A name as XML spells it. */
+export function packedName(name: string): PackedText {
+  let packed = remembered.get(name);
+  if (packed) return packed;
+  packed = pack(legalName(name));
+  if (remembered.size === MOST_REMEMBERED) remembered.clear();
+  if (name.length <= LONGEST_REMEMBERED) remembered.set(name, packed);
+  return packed;
+}
+
+export function pack(text: string): PackedText {
+  const padded = Buffer.from(`${text}\0\0\0`);
+  const byteLength = padded.length - 3;
+  const words: number[] = [];
+  for (let at = 0; at < byteLength; at += 4) words.push(padded.readInt32LE(at));
+  return { byteLength, words };
+}
