@@ -22,7 +22,7 @@ export class AttributeList {
   add(name: number, valueStart: number, valueEnd: number): void {
     const at = this.length++ * FIELDS;
     if (this.length > LIMITS.nodes) throw new LimitError('nodes');
-    if (at >= this.#data.length) this.#data = grow(this.#data, at + FIELDS);
+    if (at + FIELDS > this.#data.length) this.#data = grow(this.#data, at + FIELDS);
     this.#data[at] = name;
     this.#data[at + 1] = valueStart;
     this.#data[at + 2] = valueEnd;

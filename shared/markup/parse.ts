@@ -9,6 +9,7 @@ import { keepLayouts } from './keep-layouts.ts';
 import { LIMITS, LimitError } from './limits.ts';
 import { isXmlDocument } from './media-type.ts';
 import type { Observer } from './observer.ts';
+import { rehearseOnce } from './rehearsal.ts';
 import { tokenize } from './tokenizer/data.ts';
 import { type Doctype, Tokenizer } from './tokenizer/tokenizer.ts';
 import type { Tree } from './tree.ts';
@@ -47,6 +48,7 @@ keepLayouts(new HtmlBuilder(blank), new XmlBuilder(blank), finishTree(blank.grow
 
 export function parseMarkup(input: Input, options: MarkupOptions = {}): Parsed {
   const build = (utf8: Uint8Array, syntax: Syntax): Built => growTree(new GrowingTree(new ByteStore(utf8)), syntax);
+  rehearseOnce((utf8) => build(utf8, { isXml: false }).growing.release());
   const { built, ...decoding } = decodeAndBuild(input, options, build);
   const tree = finishTree(built.growing, decoding.syntax.isXml);
   built.growing.release();

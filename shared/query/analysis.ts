@@ -1,3 +1,4 @@
+import { remembered } from './cached.ts';
 import { type Expression, SelectorError, type ValueType } from './expression.ts';
 import { formatNumber } from './format-number.ts';
 import { FUNCTIONS, type FunctionDefinition } from './functions.ts';
@@ -49,9 +50,9 @@ export function reads(expression: Expression, part: 'node' | 'position'): boolea
   }
 }
 
-export function isConstant(expression: Expression): boolean {
-  return !reads(expression, 'node') && !reads(expression, 'position');
-}
+export const isConstant = remembered(
+  (expression: Expression): boolean => !reads(expression, 'node') && !reads(expression, 'position'),
+);
 
 export function isPositional(predicate: Expression): boolean {
   return typeOf(predicate) === 'number' || reads(predicate, 'position');

@@ -54,8 +54,8 @@ export function bindAxis(tree: Tree, axis: Axis, matches: NodeFilter, name?: num
     case 'child':
       return children;
     case 'attribute':
-      return (node, found, limit) => {
-        for (let at = node + 1, end = tree.contentStart(node); at < end; at++) self(at, found, limit);
+      return (node, found) => {
+        for (let at = node + 1, end = tree.contentStart(node); at < end; at++) if (matches(at)) found.push(at);
       };
     case 'descendant':
       return descendants;

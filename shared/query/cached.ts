@@ -11,3 +11,12 @@ export function cached<Result>(compute: (key: string) => Result): (key: string) 
     return results.get(key) as Result;
   };
 }
+
+/** Remembers a function's result for each object, for as long as that object lives. */
+export function remembered<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
+  const results = new WeakMap<Key, Result>();
+  return (key) => {
+    if (!results.has(key)) results.set(key, compute(key));
+    return results.get(key) as Result;
+  };
+}

@@ -103,9 +103,13 @@ function bindCall(
     return type === 'nodes' || type === 'any' ? bind(tree, operand, 'all') : bindAs(tree, operand, type);
   });
   return (node, position, size) => {
-    const values = parts.map((part) => part(node, position, size));
+    const values: Value[] = [];
     let characters = 0;
-    for (const value of values) if (typeof value === 'string') characters += value.length;
+    for (let i = 0; i < parts.length; i++) {
+      const value = parts[i](node, position, size);
+      if (typeof value === 'string') characters += value.length;
+      values.push(value);
+    }
     spend(STEPS.operation + characters * stepsACharacter);
     return call({ tree, node, position, size }, ...(values as never[]));
   };

@@ -3,6 +3,7 @@ import { ROOT } from '../markup/node-kinds.ts';
 import type { Tree } from '../markup/tree.ts';
 import { isPositional, lastPosition, typeOf } from './analysis.ts';
 import { allAncestors, bindAxis, coveringNodes, isReverse } from './axes.ts';
+import { remembered } from './cached.ts';
 import { bindAs, bindNodes, type Evaluator, type Need } from './evaluate.ts';
 import type { Axis, Expression, PathExpression, Step } from './expression.ts';
 import { inDocumentOrder } from './node-sets.ts';
@@ -15,9 +16,25 @@ type BoundStep = (nodes: Nodes, limit: number) => Nodes;
 const ALL = Number.POSITIVE_INFINITY;
 const DOWNWARD: Axis[] = ['child', 'attribute', 'descendant', 'descendant-or-self', 'self'];
 
+/** A step with its predicates sorted by kind. */
+interface PlannedStep extends Step {
+  /** The first predicates, as long as they count no positions. */
+  conditions: Expression[];
+  positional: Expression[];
+}
+
+/** What does not depend on the tree is worked out once for all pages. */
+const planSteps = remembered((path: PathExpression): PlannedStep[] =>
+  mergeDescendantSteps(path.steps).map(({ axis, test, predicates }) => {
+    const firstPositional = predicates.findIndex(isPositional);
+    const split = firstPositional < 0 ? predicates.length : firstPositional;
+    return { axis, test, predicates, conditions: predicates.slice(0, split), positional: predicates.slice(split) };
+  }),
+);
+
 export function bindPath(tree: Tree, path: PathExpression, need: Need): Evaluator<Nodes> {
   const { from } = path;
-  const steps = mergeDescendantSteps(path.steps);
+  const steps = planSteps(path);
   const bound = steps.map((step) => bindStep(tree, step));
   const start = bindStart(tree, from);
   const last = steps.length - 1;
@@ -66,20 +83,18 @@ function mergeDescendantSteps(steps: Step[]): Step[] {
   return merged;
 }
 
-function bindStep(tree: Tree, { axis, test, predicates }: Step): BoundStep {
-  const firstPositional = predicates.findIndex(isPositional);
-  const positional = firstPositional < 0 ? [] : predicates.slice(firstPositional);
-  const matches = predicates.slice(0, predicates.length - positional.length).reduce<NodeFilter>(
-    (passesSoFar, predicate) => {
-      const holds = bindAs(tree, predicate, 'boolean');
-      return (node) => {
-        if (!passesSoFar(node)) return false;
-        spend(STEPS.operation);
-        return holds(node, 1, 1);
-      };
-    },
-    bindNodeTest(tree, test),
-  );
+function withCondition(tree: Tree, passesSoFar: NodeFilter, condition: Expression): NodeFilter {
+  const holds = bindAs(tree, condition, 'boolean');
+  return (node) => {
+    if (!passesSoFar(node)) return false;
+    spend(STEPS.operation);
+    return holds(node, 1, 1);
+  };
+}
+
+function bindStep(tree: Tree, { axis, test, conditions, positional }: PlannedStep): BoundStep {
+  let matches = bindNodeTest(tree, test);
+  for (let i = 0; i < conditions.length; i++) matches = withCondition(tree, matches, conditions[i]);
   const walk = bindAxis(tree, axis, matches, test.name === undefined ? undefined : nameId(tree, test));
 
   if (positional.length > 0) {

@@ -41,7 +41,7 @@ mark(IMPLIED_END, 'dd dt li optgroup option p rb rp rt rtc');
 mark(TABLE_PART, 'caption col colgroup tbody td tfoot th thead tr');
 mark(HEADING, 'h1 h2 h3 h4 h5 h6');
 mark(FORMATTING, 'a b big code em font i nobr s small strike strong tt u');
-mark(ENDS_WITH_STEPS, 'applet body form h1 h2 h3 h4 h5 h6 html marquee object template');
+mark(ENDS_WITH_STEPS, 'applet body form html marquee object template');
 mark(FOSTERS, 'table tbody tfoot thead tr');
 mark(VOID, 'area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr');
 mark(

@@ -123,7 +123,7 @@ export class OpenElements {
 
   innermostOf(tags: readonly number[]): number {
     let depth = NOT_OPEN;
-    for (const tag of tags) depth = Math.max(depth, this.#depthByTag[tag]);
+    for (let i = 0; i < tags.length; i++) depth = Math.max(depth, this.#depthByTag[tags[i]]);
     return depth;
   }
 

@@ -5,6 +5,7 @@ import type { Tokenizer } from './tokenizer.ts';
 import { noteIfForbidden } from './values.ts';
 
 const LONGEST_ENTITY = 33;
+const SLOTS = 1024;
 const BEYOND_UNICODE = 0x110000;
 const NO_DIGIT = 36;
 /** Each byte's value as a digit of base 36, so less than NO_DIGIT for just the letters and digits. */
@@ -21,7 +22,7 @@ interface NamedEntity {
 }
 
 /** The complete entities that pages have used, by a hash of their names. */
-const usedEntities = new Map<number, NamedEntity>();
+const usedEntities: (NamedEntity | undefined)[] = new Array(SLOTS).fill(undefined);
 let matched: number[] = [];
 const entityTable = new HtmlEntityDecoder((codePoint) => matched.push(codePoint));
 
@@ -65,15 +66,14 @@ function readName(tokenizer: Tokenizer, start: number, inAttribute: boolean): nu
   const { bytes } = store;
   let nameEnd = start + 1;
   let hash = 0;
-  for (; DIGIT_VALUES[bytes[nameEnd]] < NO_DIGIT; nameEnd++)
-    hash = (Math.imul(hash, 127) + bytes[nameEnd]) & 0x3fffffff;
+  for (; DIGIT_VALUES[bytes[nameEnd]] < NO_DIGIT; nameEnd++) hash = (hash * 31 + bytes[nameEnd]) & (SLOTS - 1);
   const looksComplete = nameEnd > start + 1 && bytes[nameEnd] === SEMICOLON;
   // Without a semicolon, `?a=1&copy=2` in an attribute, or anywhere in XML, is an address and no entity.
   const isAddress = !looksComplete && (tokenizer.isXml || (inAttribute && bytes[nameEnd] === EQUALS));
-  let entity = looksComplete ? usedEntities.get(hash) : undefined;
+  let entity = looksComplete ? usedEntities[hash] : undefined;
   if (!entity || !standsAt(bytes, start, entity.source)) {
     entity = isAddress || nameEnd === start + 1 ? undefined : findEntity(bytes, start, nameEnd);
-    if (entity?.source.endsWith(';')) usedEntities.set(hash, entity);
+    if (entity?.source.endsWith(';')) usedEntities[hash] = entity;
   }
   const end = start + (entity?.source.length ?? 0);
 

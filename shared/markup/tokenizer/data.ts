@@ -1,4 +1,4 @@
-import { BANG, COLON, GREATER_THAN, isLetter, LESS_THAN, NUL, QUESTION_MARK, SLASH, UNDERSCORE } from '../ascii.ts';
+import { BANG, COLON, GREATER_THAN, isLetter, LESS_THAN, QUESTION_MARK, SLASH, UNDERSCORE } from '../ascii.ts';
 import { ENDS_TEXT, skipTo } from './byte-classes.ts';
 import { readBogusComment, readDeclaration, readInstruction } from './declarations.ts';
 import { readRawText } from './raw-text.ts';
@@ -23,21 +23,25 @@ function readTokens(tokenizer: Tokenizer, sink: TokenSink): void {
   }
 }
 
-/** The standard's data and tag open states. */
 function nextState(tokenizer: Tokenizer): State {
   const { bytes } = tokenizer.store;
   const start = tokenizer.position;
   if (tokenizer.contentModel !== 'data') return readRawText;
   if (bytes[start] !== LESS_THAN) return readText;
-  const next = bytes[start + 1];
-  if (startsName(tokenizer, bytes[start + (next === SLASH ? 2 : 1)])) return readTag;
-  if (next === BANG) return readDeclaration;
-  if (next === QUESTION_MARK) return readInstruction;
-  return opensMarkup(tokenizer, start) ? readNamelessEndTag : readText;
+  const nameStart = start + (bytes[start + 1] === SLASH ? 2 : 1);
+  return isLetter(bytes[nameStart]) ? readTag : readOtherMarkup;
 }
 
-function readNamelessEndTag(tokenizer: Tokenizer, sink: TokenSink): void {
-  readBogusComment(tokenizer, sink, tokenizer.tokenStart + 2);
+/** The standard's tag open states, for a `<` that no letter follows. */
+function readOtherMarkup(tokenizer: Tokenizer, sink: TokenSink): void {
+  const { bytes } = tokenizer.store;
+  const start = tokenizer.position;
+  const next = bytes[start + 1];
+  if (next === BANG) readDeclaration(tokenizer, sink);
+  else if (next === QUESTION_MARK) readInstruction(tokenizer, sink);
+  else if (!opensMarkup(tokenizer, start)) readText(tokenizer, sink);
+  else if (next === SLASH && !startsXmlName(tokenizer, bytes[start + 2])) readBogusComment(tokenizer, sink, start + 2);
+  else readTag(tokenizer, sink);
 }
 
 function readText(tokenizer: Tokenizer, sink: TokenSink): void {
@@ -47,8 +51,7 @@ function readText(tokenizer: Tokenizer, sink: TokenSink): void {
   let at = start;
   for (; ; at++) {
     at = skipTo(tokenizer.store, at, ENDS_TEXT);
-    const byte = bytes[at];
-    if (byte === LESS_THAN ? opensMarkup(tokenizer, at) : byte === NUL && at >= tokenizer.length) break;
+    if (at >= tokenizer.length || (bytes[at] === LESS_THAN && opensMarkup(tokenizer, at))) break;
     isVerbatim = false;
   }
   tokenizer.position = at;
@@ -60,9 +63,10 @@ function opensMarkup(tokenizer: Tokenizer, at: number): boolean {
   const { bytes } = tokenizer.store;
   const next = bytes[at + 1];
   if (next === SLASH) return at + 2 < tokenizer.length && bytes[at + 2] !== GREATER_THAN;
-  return startsName(tokenizer, next) || next === BANG || next === QUESTION_MARK;
+  return next === BANG || next === QUESTION_MARK || startsXmlName(tokenizer, next) || isLetter(next);
 }
 
-function startsName(tokenizer: Tokenizer, byte: number): boolean {
-  return isLetter(byte) || (tokenizer.isXml && (byte === UNDERSCORE || byte === COLON || byte >= 0x80));
+/** XML lets a name start with these, besides the letters. */
+function startsXmlName(tokenizer: Tokenizer, byte: number): boolean {
+  return tokenizer.isXml && (byte === UNDERSCORE || byte === COLON || byte >= 0x80);
 }
