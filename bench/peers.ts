@@ -24,19 +24,35 @@ export function parse5Job(bytes: Buffer): unknown {
   return Buffer.from(serialize(parse(bytes.toString(), { scriptingEnabled: false })));
 }
 
-/** lxml in a process of its own, which times a round when asked. Undefined if no Python has it. */
-export function startLxml(files: string[]): { round(): Promise<number>; stop(): void } | undefined {
-  const python = PYTHONS.find((name) => spawnSync(name, ['-c', 'import lxml.etree']).status === 0);
-  if (!python) return undefined;
-  const child = spawn(python, [join(import.meta.dirname, 'lxml_job.py'), JSON.stringify(QUERIES), ...files], {
-    stdio: ['pipe', 'pipe', 'inherit'],
-  });
-  const answers = createInterface(child.stdout)[Symbol.asyncIterator]();
+/** In seconds. */
+export interface Round {
+  cpu: number;
+  wall: number;
+}
+
+/** A process that times a round of the job when asked. */
+export interface Rounds {
+  round(): Promise<Round>;
+  stop(): void;
+}
+
+/** Resolves once the process has loaded its pages. */
+export async function startRounds(command: string, parameters: string[]): Promise<Rounds> {
+  const child = spawn(command, parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  await lines.next();
   return {
     async round() {
       child.stdin.write('\n');
-      return Number((await answers.next()).value);
+      return JSON.parse((await lines.next()).value);
     },
     stop: () => child.stdin.end(),
   };
+}
+
+/** Undefined if no Python has lxml. */
+export function startLxml(files: string[]): Promise<Rounds> | undefined {
+  const python = PYTHONS.find((name) => spawnSync(name, ['-c', 'import lxml.etree']).status === 0);
+  if (!python) return undefined;
+  return startRounds(python, [join(import.meta.dirname, 'lxml_job.py'), JSON.stringify(QUERIES), ...files]);
 }
