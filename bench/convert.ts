@@ -8,7 +8,7 @@ import { cheerioJob, parse5Job, type Round, startLxml, startRounds } from './pee
 import { cpuSeconds } from './product.ts';
 
 /** What the compiler makes of the code differs from process to process. */
-const PROCESSES = 7;
+const PROCESSES = 5;
 /** The compiler is still at work in the second and third rounds. */
 const WARM_UP_ROUNDS = 2;
 

@@ -47,6 +47,13 @@ export function skipSpaces(bytes: Uint8Array, start: number, end: number): numbe
   return at;
 }
 
+/** Whether the ASCII `text` stands at `at`. */
+export function standsAt(bytes: Uint8Array, at: number, text: string): boolean {
+  let same = 0;
+  while (same < text.length && bytes[at + same] === text.charCodeAt(same)) same++;
+  return same === text.length;
+}
+
 /** Whether `word`, given in lower case, stands at `at` in any letter case. */
 export function hasWord(bytes: Uint8Array, at: number, word: string): boolean {
   for (let i = 0; i < word.length; i++) {

@@ -58,7 +58,7 @@ export class GrowingTree {
 
   /**
    * Makes a node the last child of `parent`, or a detached one under NO_NODE. Text that follows text joins it.
-   * Returns the node that holds what was added.
+   * Returns the node that holds what was added. It is too long for V8 to inline, and so is compiled only once.
    */
   add(kind: number, name: number, start: number, end: number, parent: number, namespace: number = HTML): number {
     const node = this.length;

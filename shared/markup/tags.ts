@@ -1,5 +1,5 @@
 // The name ids of the elements that HTML's parsing rules mention. Each constant is its name in upper case.
-// They are literals so that the insertion modes' `switch` statements compile to jump tables.
+// `names.ts` reads the list of known names from here. They are literals so that a bundler can inline them.
 export const A = 1;
 export const ADDRESS = 2;
 export const APPLET = 3;

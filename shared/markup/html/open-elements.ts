@@ -42,6 +42,7 @@ export class OpenElements {
     this.#observer = observer;
   }
 
+  /** This is too long for V8 to inline, and so is compiled only once. */
   push(element: number): void {
     const depth = ++this.depth;
     const at = depth * FIELDS;

@@ -7,6 +7,8 @@ import type { Span } from './source-range.ts';
 import type { RecordedElement, RecordedToken } from './tag-matcher.ts';
 import { type AttributePlace, type WrittenTag, writtenTag } from './written-tag.ts';
 
+const NO_SOURCE = -1;
+
 /** A tag that the source lacks is empty. */
 export interface ElementPlace {
   startTag: Span;
@@ -27,7 +29,7 @@ export class Places {
   readonly #attributes = new Map<number, Map<string, AttributePlace[]>>();
 
   constructor(inspection: Inspection) {
-    const { parsed, growing, record, toOffset } = inspection;
+    const { parsed, growing, record } = inspection;
     const tree = parsed.tree;
     this.tree = tree;
     this.inspection = inspection;
@@ -37,25 +39,10 @@ export class Places {
       type === 'endTag' && element !== undefined && ['body', 'html'].includes(growing.names.list[name]);
     this.#tail = (tree.isXml ? undefined : record.tokens.find(isTail)?.start) ?? Number.POSITIVE_INFINITY;
 
-    const starts = new Int32Array(tree.size).fill(inspection.source.text.length + 1);
-    const ends = new Int32Array(tree.size).fill(-1);
-    const widen = (node: number, start: number, end: number): void => {
-      starts[node] = Math.min(starts[node], start);
-      ends[node] = Math.max(ends[node], end);
-    };
-    for (let node = tree.size - 1; node > ROOT; node--) {
-      for (const { start, end } of this.piecesOf(node)) widen(node, start, end);
-      if (ends[node] >= 0 && !this.#isTrailingBlank(node)) widen(tree.parents[node], starts[node], ends[node]);
-    }
-    [starts[ROOT], ends[ROOT]] = [0, inspection.source.text.length];
-    for (let node = ROOT + 1; node < tree.size; node++) {
-      if (ends[node] >= 0) continue;
-      const madeAt = this.#element(node)?.openedBy.start;
-      const parent = tree.parents[node];
-      starts[node] = ends[node] = madeAt === undefined ? starts[parent] : toOffset(madeAt);
-    }
-    this.#starts = starts;
-    this.#ends = ends;
+    this.#starts = new Int32Array(tree.size).fill(inspection.source.text.length + 1);
+    this.#ends = new Int32Array(tree.size).fill(NO_SOURCE);
+    this.#measureReaches();
+    this.#placeEmptyNodes();
   }
 
   /** An element's range ends with its end tag, though a browser may put what follows that inside it. */
@@ -123,6 +110,32 @@ export class Places {
       this.#attributes.set(element, byName);
     }
     return byName.get(this.tree.isXml ? name : asciiLowerCase(name)) ?? [];
+  }
+
+  /** From back to front, so that a node's reach is whole before it widens its parent's. */
+  #measureReaches(): void {
+    const { tree } = this;
+    const starts = this.#starts;
+    const ends = this.#ends;
+    const widen = (node: number, start: number, end: number): void => {
+      starts[node] = Math.min(starts[node], start);
+      ends[node] = Math.max(ends[node], end);
+    };
+    for (let node = tree.size - 1; node > ROOT; node--) {
+      for (const { start, end } of this.piecesOf(node)) widen(node, start, end);
+      if (ends[node] !== NO_SOURCE && !this.#isTrailingBlank(node)) widen(tree.parents[node], starts[node], ends[node]);
+    }
+    widen(ROOT, 0, this.inspection.source.text.length);
+  }
+
+  /** A node without any source stands where the parser made it, or else at the start of its parent. */
+  #placeEmptyNodes(): void {
+    for (let node = ROOT + 1; node < this.tree.size; node++) {
+      if (this.#ends[node] !== NO_SOURCE) continue;
+      const madeAt = this.#element(node)?.openedBy.start;
+      const offset = madeAt === undefined ? this.#starts[this.tree.parents[node]] : this.inspection.toOffset(madeAt);
+      this.#starts[node] = this.#ends[node] = offset;
+    }
   }
 
   /** A second `html` or `body` tag adds its attributes to the first. */

@@ -1,5 +1,5 @@
 import { DecodingMode, HtmlEntityDecoder, replaceCodePoint } from 'entities/decode';
-import { AMPERSAND, EQUALS, HASH, isDigit, isLetter, LOWER_CASE_BIT, LOWER_X, SEMICOLON } from '../ascii.ts';
+import { AMPERSAND, EQUALS, HASH, isDigit, isLetter, LOWER_CASE_BIT, LOWER_X, SEMICOLON, standsAt } from '../ascii.ts';
 import type { ByteStore } from '../byte-store.ts';
 import type { Tokenizer } from './tokenizer.ts';
 import { noteIfForbidden } from './values.ts';
@@ -88,12 +88,6 @@ function readName(tokenizer: Tokenizer, start: number, inAttribute: boolean): nu
   const room = store.reserve(utf8.length);
   for (let i = 0; i < utf8.length; i++) room[store.length++] = utf8[i];
   return end;
-}
-
-function standsAt(bytes: Buffer, at: number, text: string): boolean {
-  let same = 0;
-  while (same < text.length && bytes[at + same] === text.charCodeAt(same)) same++;
-  return same === text.length;
 }
 
 /** The longest entity that starts at `start`. Some old ones need no semicolon. */

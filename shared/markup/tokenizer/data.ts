@@ -16,6 +16,7 @@ export function tokenize(tokenizer: Tokenizer, sink: TokenSink): void {
   sink.endOfFile();
 }
 
+/** Calling the states through a variable keeps V8 from compiling each a second time, as part of this loop. */
 function readTokens(tokenizer: Tokenizer, sink: TokenSink): void {
   while (tokenizer.position < tokenizer.length) {
     tokenizer.tokenStart = tokenizer.position;

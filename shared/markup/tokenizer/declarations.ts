@@ -1,4 +1,4 @@
-import { BANG, DASH, GREATER_THAN, hasWord } from '../ascii.ts';
+import { BANG, DASH, GREATER_THAN, hasWord, standsAt } from '../ascii.ts';
 import { ENDS_COMMENT, skipTo } from './byte-classes.ts';
 import { readDoctype } from './doctype.ts';
 import type { Tokenizer, TokenSink } from './tokenizer.ts';
@@ -12,10 +12,13 @@ export function readDeclaration(tokenizer: Tokenizer, sink: TokenSink): void {
   const start = tokenizer.tokenStart;
   if (hasWord(bytes, start, '<!--')) readComment(tokenizer, sink);
   else if (hasWord(bytes, start, '<!doctype')) readDoctype(tokenizer, sink);
-  else if (sink.allowsCdata() && bytes.toString('latin1', start, start + CDATA_OPEN.length) === CDATA_OPEN) {
-    const end = closeAt(tokenizer, ']]>', start + CDATA_OPEN.length, 'CDATA section');
-    emitText(tokenizer, sink, start + CDATA_OPEN.length, end, 'cdata');
-  } else readBogusComment(tokenizer, sink, start + 2);
+  else if (sink.allowsCdata() && standsAt(bytes, start, CDATA_OPEN)) readCdata(tokenizer, sink);
+  else readBogusComment(tokenizer, sink, start + 2);
+}
+
+function readCdata(tokenizer: Tokenizer, sink: TokenSink): void {
+  const start = tokenizer.tokenStart + CDATA_OPEN.length;
+  emitText(tokenizer, sink, start, closeAt(tokenizer, ']]>', start, 'CDATA section'), 'cdata');
 }
 
 function readComment(tokenizer: Tokenizer, sink: TokenSink): void {

@@ -4,7 +4,7 @@ import type { GrowingTree } from '../growing-tree.ts';
 import { BYTE_CLASSES } from './byte-classes.ts';
 
 const SLOTS = 2048;
-const LONGEST_SPELLING = 32;
+const LONGEST_SPELLING = 256;
 
 /** A name as some page wrote it. Pages share most of their names, so these outlast the page. */
 interface Spelling {
@@ -16,7 +16,7 @@ interface Spelling {
   id: number;
 }
 
-const spellingsByHash: Spelling[] = new Array(SLOTS).fill(spell(Buffer.alloc(0)));
+const spellingsByHash: Spelling[] = new Array(SLOTS).fill(spell(Buffer.alloc(0), 0, 0));
 let readerCount = 0;
 
 /** Turns names into ids. It finds spellings by their bytes, so that a repeated name makes no string. */
@@ -53,7 +53,7 @@ export class NameReader {
     let same = 0;
     if (known.length === length) while (same < length && known[same] === bytes[start + same]) same++;
     if (same < length) {
-      spelling = spell(bytes.subarray(start, end));
+      spelling = spell(bytes, start, end);
       if (length <= LONGEST_SPELLING) spellingsByHash[slot] = spelling;
     }
     if (spelling.reader !== this.#number) {
@@ -72,8 +72,9 @@ export class NameReader {
   }
 }
 
-function spell(bytes: Buffer): Spelling {
-  const asWritten = bytes.toString().replaceAll('\0', '\ufffd');
-  const kept = Array.from(bytes.subarray(0, LONGEST_SPELLING));
-  return { bytes: kept, asWritten, lowerCase: asciiLowerCase(asWritten), reader: 0, id: 0 };
+function spell(source: Buffer, start: number, end: number): Spelling {
+  const asWritten = source.toString('utf8', start, end).replaceAll('\0', '\ufffd');
+  const bytes: number[] = [];
+  if (end - start <= LONGEST_SPELLING) for (let at = start; at < end; at++) bytes.push(source[at]);
+  return { bytes, asWritten, lowerCase: asciiLowerCase(asWritten), reader: 0, id: 0 };
 }

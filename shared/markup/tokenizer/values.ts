@@ -1,4 +1,15 @@
-import { AMPERSAND, CARRIAGE_RETURN, GREATER_THAN, LESS_THAN, LINE_FEED, NUL, SLASH, SPACE, TAB } from '../ascii.ts';
+import {
+  AMPERSAND,
+  CARRIAGE_RETURN,
+  FORM_FEED,
+  GREATER_THAN,
+  LESS_THAN,
+  LINE_FEED,
+  NUL,
+  SLASH,
+  SPACE,
+  TAB,
+} from '../ascii.ts';
 import { isForbidden } from '../xml/legal.ts';
 import { BYTE_CLASSES, ENDS_TEXT, NONCHARACTER_LEAD, PAIR_CLASSES } from './byte-classes.ts';
 import { readCharacterReference } from './character-references.ts';
@@ -104,7 +115,7 @@ function decodeStrayByte(tokenizer: Tokenizer, at: number, context: ValueContext
 export function noteIfForbidden(tokenizer: Tokenizer, codePoint: number, at: number): void {
   if (!isForbidden(codePoint)) return;
   tokenizer.store.hasForbiddenCharacters = true;
-  if (codePoint === 0x0c) tokenizer.observer?.repair('form-feed', at);
+  if (codePoint === FORM_FEED) tokenizer.observer?.repair('form-feed', at);
   else
     tokenizer.observer?.repair('illegal-character', at, `U+${codePoint.toString(16).toUpperCase().padStart(4, '0')}`);
 }

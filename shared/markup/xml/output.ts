@@ -23,7 +23,7 @@ export class Output {
     const { bytes, length } = this;
     checkLength(length);
     if (bytes === this.#scratch) {
-      const exact = Buffer.allocUnsafeSlow(length);
+      const exact = Buffer.allocUnsafe(length);
       exact.set(bytes.subarray(0, length));
       return exact;
     }

@@ -55,7 +55,10 @@ function writeNodes(tree: Tree, first: number, end: number, names: PackedNames):
   for (let node = first; node < end; node++) writeNode(tree, node, first, names);
 }
 
-/** Writes a node, and then closes the tag and the elements that end with it, back to the node `first`. */
+/**
+ * Writes a node, and then closes the tag and the elements that end with it, back to the node `first`. It is one
+ * long function so that V8 compiles it once, and not again inside each version of the loop that calls it.
+ */
 function writeNode(tree: Tree, node: number, first: number, names: PackedNames): void {
   const { kinds, ends, parents } = tree;
   const kind = kinds[node];

@@ -33,7 +33,7 @@ export function parseCss(source: string, firstAxis: Axis): Expression {
 }
 
 /** A CSS selector as a test of the context node. */
-export function parseCssCondition(source: string): Expression {
+function parseCssCondition(source: string): Expression {
   return matchesAny(readSelectors(source));
 }
 
@@ -77,14 +77,17 @@ function pathOf(selector: Selector[], firstAxis: Axis): Expression {
     }
     endSteps.push(pseudoElementStep(ending.name, ending.data));
   }
-  const steps = compounds.flatMap(({ combinator, parts }) => {
-    if (combinator) return move(combinator, 'forward', parts);
-    const others = parts.filter((part) => part.type !== SelectorType.Pseudo || part.name !== 'scope');
-    return others.length < parts.length
-      ? [{ ...elementStep('self', others), ...(others.length === 0 && { test: {} }) }]
-      : [elementStep(firstAxis, parts)];
-  });
+  const steps = compounds.flatMap(({ combinator, parts }) =>
+    combinator ? move(combinator, 'forward', parts) : firstStep(firstAxis, parts),
+  );
   return relativePath(...steps, ...endSteps);
+}
+
+/** With `:scope` it tests the context node, which need not be an element if nothing else is asked of it. */
+function firstStep(axis: Axis, parts: Selector[]): Step {
+  const others = parts.filter((part) => part.type !== SelectorType.Pseudo || part.name !== 'scope');
+  if (others.length === parts.length) return elementStep(axis, parts);
+  return others.length === 0 ? step('self', {}) : elementStep('self', others);
 }
 
 function pseudoElementStep(name: string, argument: string | null): Step {

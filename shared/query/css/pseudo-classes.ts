@@ -35,17 +35,22 @@ export function pseudoCondition(name: string, argument: string | null, parseCond
     return native((tree, node) =>
       tree.children(node).every((child) => tree.kinds[child] !== ELEMENT && tree.kinds[child] !== TEXT),
     );
-  if (name === 'contains' || /^nth-(last-)?(child|of-type)$/.test(name)) {
-    if (!argument) throw new SelectorError(`:${name}() needs an argument`);
-    if (name !== 'contains') return nthCondition(name, argument, parseCondition);
-    return native((tree, node) => {
-      const text = tree.stringValue(node);
-      return text.includes(argument) || collapse(text).includes(argument);
-    });
-  }
-  throw new SelectorError(
-    `:${name} is not a known pseudo-class${['text', 'attr'].includes(name) ? `; write ::${name}` : `. For an element with a colon in its name, write prefix\\:${name}`}`,
-  );
+  const isNth = /^nth-(last-)?(child|of-type)$/.test(name);
+  if (!isNth && name !== 'contains') throw unknown(name);
+  if (!argument) throw new SelectorError(`:${name}() needs an argument`);
+  if (isNth) return nthCondition(name, argument, parseCondition);
+  return native((tree, node) => {
+    const text = tree.stringValue(node);
+    return text.includes(argument) || collapse(text).includes(argument);
+  });
+}
+
+function unknown(name: string): SelectorError {
+  const isPseudoElement = name === 'text' || name === 'attr';
+  const cure = isPseudoElement
+    ? `; write ::${name}`
+    : `. For an element with a colon in its name, write prefix\\:${name}`;
+  return new SelectorError(`:${name} is not a known pseudo-class${cure}`);
 }
 
 function native(test: (tree: Tree, node: number) => boolean): Expression {

@@ -163,8 +163,8 @@ function openInline(builder: HtmlBuilder, tag: number): number {
 function openListItem(builder: HtmlBuilder, tag: number): void {
   const { open } = builder;
   const nearest = open.tagAt(open.itemSearchEnd);
-  if (tag === Tag.LI ? nearest === Tag.LI : nearest === Tag.DD || nearest === Tag.DT)
-    open.popThrough(open.itemSearchEnd);
+  const endsNearest = tag === Tag.LI ? nearest === Tag.LI : nearest === Tag.DD || nearest === Tag.DT;
+  if (endsNearest) open.popThrough(open.itemSearchEnd);
   openBlock(builder, tag);
   builder.framesetOk = false;
 }

@@ -5,9 +5,9 @@ import type { HtmlBuilder } from '../html-builder.ts';
 import { inBody } from './in-body.ts';
 import { isHiddenInput } from './in-body-start-tags.ts';
 import { inHead } from './in-head.ts';
-import { inCaption, inColumnGroup, inTableBody } from './in-table-parts.ts';
+import { inColumnGroup, inTableBody } from './in-table-parts.ts';
 import { type InsertionMode, switchTo } from './insertion-mode.ts';
-import { resetMode } from './reset.ts';
+import { modeInside, resetMode } from './reset.ts';
 
 const TABLE_CONTEXT = [Tag.TABLE, Tag.TEMPLATE, Tag.HTML];
 
@@ -72,8 +72,7 @@ function openTablePart(builder: HtmlBuilder, tag: number): void {
   } else {
     if (tag === Tag.CAPTION) builder.formatting.addMarker();
     builder.openElement(tag);
-    if (tag === Tag.CAPTION) builder.mode = inCaption;
-    else builder.mode = tag === Tag.COLGROUP ? inColumnGroup : inTableBody;
+    builder.mode = modeInside(builder, tag);
   }
 }
 

@@ -19,7 +19,7 @@ export function resetMode(builder: HtmlBuilder): void {
   builder.mode = modeInside(builder, isContext ? builder.contextTag : builder.open.tagAt(depth), isContext);
 }
 
-function modeInside(builder: HtmlBuilder, tag: number, isContext: boolean): InsertionMode {
+export function modeInside(builder: HtmlBuilder, tag: number, isContext = false): InsertionMode {
   switch (tag) {
     case Tag.TD:
     case Tag.TH:
