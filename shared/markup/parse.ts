@@ -13,6 +13,7 @@ import { rehearseOnce } from './rehearsal.ts';
 import { tokenize } from './tokenizer/data.ts';
 import { type Doctype, Tokenizer } from './tokenizer/tokenizer.ts';
 import type { Tree } from './tree.ts';
+import { serializeXml } from './xml/serialize.ts';
 import { XmlBuilder } from './xml/xml-builder.ts';
 
 const SNIFFED_LENGTH = 2048;
@@ -48,7 +49,7 @@ keepLayouts(new HtmlBuilder(blank), new XmlBuilder(blank), finishTree(blank.grow
 
 export function parseMarkup(input: Input, options: MarkupOptions = {}): Parsed {
   const build = (utf8: Uint8Array, syntax: Syntax): Built => growTree(new GrowingTree(new ByteStore(utf8)), syntax);
-  rehearseOnce((utf8) => build(utf8, { isXml: false }).growing.release());
+  rehearseOnce((page) => serializeXml(parseMarkup(page).tree));
   const { built, ...decoding } = decodeAndBuild(input, options, build);
   const tree = finishTree(built.growing, decoding.syntax.isXml);
   built.growing.release();

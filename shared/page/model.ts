@@ -12,7 +12,7 @@ import { PageNode } from './node.ts';
 export class PageModel {
   readonly tree: Tree;
   readonly parsed: Parsed;
-  #nodes: (PageNode | undefined)[] | undefined;
+  readonly #nodes = new Map<number, PageNode>();
   #source: SourceText | undefined;
   #inspection: Inspection | undefined;
   #places: Places | undefined;
@@ -47,9 +47,12 @@ export class PageModel {
 
   /** One node is always the same object, so that results can be compared with `===`. */
   node(index: number): PageNode {
-    this.#nodes ??= new Array(this.tree.size);
-    this.#nodes[index] ??= new PageNode(this, index);
-    return this.#nodes[index];
+    let node = this.#nodes.get(index);
+    if (!node) {
+      node = new PageNode(this, index);
+      this.#nodes.set(index, node);
+    }
+    return node;
   }
 
   optionalNode(index: number): PageNode | undefined {
