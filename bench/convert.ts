@@ -3,20 +3,14 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { hasPublicData, publicData } from '../test/support/public-data.ts';
-import { median } from './harness.ts';
 import { cheerioJob, parse5Job, type Round, startLxml, startRounds } from './peers.ts';
 import { cpuSeconds } from './product.ts';
 
-/** What the compiler makes of the code differs from process to process. */
-const PROCESSES = 5;
-/** The compiler is still at work in the second and third rounds. */
-const WARM_UP_ROUNDS = 2;
-
-/** A round of ours, and the one of lxml that ran next to it, under much the same load. */
-interface Pair {
-  ours: Round;
-  theirs: Round | undefined;
-}
+// Other load only ever adds time, by up to a half and for seconds on end. So the best of many rounds counts.
+const PROCESSES = 7;
+const LATER_ROUNDS = 4;
+/** The JavaScript peers take seconds a round. */
+const PEER_ROUNDS = 2;
 
 const { values: options, positionals } = parseArgs({
   options: { 'js-peers': { type: 'boolean' } },
@@ -35,40 +29,33 @@ const megabytes = pages.reduce((sum, page) => sum + page.length, 0) / 1e6;
 
 const lxml = await startLxml(files);
 if (!lxml) console.error('lxml is left out, as no python3 here can import it.');
-await lxml?.round();
 
-const first: Pair[] = [];
-const warm: Pair[] = [];
+const first: Round[] = [];
+const later: Round[] = [];
+const theirs: Round[] = [];
 for (let i = 0; i < PROCESSES; i++) {
   const xmlcrawl = await startRounds(process.execPath, [join(import.meta.dirname, 'convert-rounds.ts'), ...files]);
-  // The first round starts at once and is not interrupted, so the compiler gets no time that a command would not give it.
-  const firstRound = await xmlcrawl.round();
-  first.push({ ours: firstRound, theirs: await lxml?.round() });
-  for (let round = 0; round < WARM_UP_ROUNDS; round++) await xmlcrawl.round();
-  const [before, theirs, after] = [await xmlcrawl.round(), await lxml?.round(), await xmlcrawl.round()];
-  warm.push({ ours: before, theirs }, { ours: after, theirs });
+  // The first round is not interrupted, so the compiler gets no time that a command would not give it.
+  first.push(await xmlcrawl.round());
+  for (let round = 0; round < LATER_ROUNDS; round++) later.push(await xmlcrawl.round());
   xmlcrawl.stop();
+  if (lxml) theirs.push(await lxml.round());
 }
 lxml?.stop();
-const lxmlRounds = [...first, ...warm].flatMap(({ theirs }) => theirs ?? []);
 
-function report(name: string, seconds: number, ratio: number | undefined): void {
+const best = (rounds: Round[], clock: keyof Round = 'cpu'): number => Math.min(...rounds.map((round) => round[clock]));
+
+function report(name: string, seconds: number, clock: keyof Round = 'cpu'): void {
   const speed = (megabytes / seconds).toFixed(1);
-  const comparison = ratio === undefined ? '' : `${ratio.toFixed(2)}x lxml`;
-  console.log(`${name.padEnd(34)}${seconds.toFixed(3).padStart(7)} s${speed.padStart(8)} MB/s  ${comparison}`);
-}
-
-function reportPairs(name: string, pairs: Pair[], clock: keyof Round): void {
-  const ratios = pairs.flatMap(({ ours, theirs }) => (theirs ? theirs[clock] / ours[clock] : []));
-  report(name, median(pairs.map(({ ours }) => ours[clock])), median(ratios));
+  const ratio = lxml ? `${(best(theirs, clock) / seconds).toFixed(2)}x lxml` : '';
+  console.log(`${name.padEnd(34)}${seconds.toFixed(3).padStart(7)} s${speed.padStart(8)} MB/s  ${ratio}`);
 }
 
 console.log(`${pages.length} pages, ${megabytes.toFixed(1)} MB, Node ${process.versions.node}, CPU of all threads`);
-reportPairs('xmlcrawl, warm', warm, 'cpu');
-reportPairs('xmlcrawl, first round', first, 'cpu');
-reportPairs('xmlcrawl, first round, wall clock', first, 'wall');
-const lxmlSeconds = lxml && median(lxmlRounds.map(({ cpu }) => cpu));
-if (lxmlSeconds) report('lxml', lxmlSeconds, 1);
+report('xmlcrawl, warm', best(later));
+report('xmlcrawl, first round', best(first));
+report('xmlcrawl, first round, wall clock', best(first, 'wall'), 'wall');
+if (lxml) report('lxml', best(theirs));
 
 if (options['js-peers']) {
   for (const [name, job] of Object.entries({ 'parse5, no queries': parse5Job, cheerio: cheerioJob })) {
@@ -76,7 +63,6 @@ if (options['js-peers']) {
       cpuSeconds(() => {
         for (const page of pages) job(page);
       });
-    const seconds = Math.min(round(), round());
-    report(name, seconds, lxmlSeconds && lxmlSeconds / seconds);
+    report(name, Math.min(...Array.from({ length: PEER_ROUNDS }, round)));
   }
 }
