@@ -73,8 +73,9 @@ export class NameReader {
 }
 
 function spell(source: Buffer, start: number, end: number): Spelling {
-  const asWritten = source.toString('utf8', start, end).replaceAll('\0', '\ufffd');
-  const bytes: number[] = [];
-  if (end - start <= LONGEST_SPELLING) for (let at = start; at < end; at++) bytes.push(source[at]);
+  const text = source.toString('utf8', start, end);
+  const asWritten = text.includes('\0') ? text.replaceAll('\0', '\ufffd') : text;
+  const bytes = new Array<number>(Math.min(end - start, LONGEST_SPELLING));
+  for (let i = 0; i < bytes.length; i++) bytes[i] = source[start + i];
   return { bytes, asWritten, lowerCase: asciiLowerCase(asWritten), reader: 0, id: 0 };
 }

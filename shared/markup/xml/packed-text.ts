@@ -25,7 +25,7 @@ export function packedName(name: string): PackedText {
 export function pack(text: string): PackedText {
   const padded = Buffer.from(`${text}\0\0\0`);
   const byteLength = padded.length - 3;
-  const words: number[] = [];
-  for (let at = 0; at < byteLength; at += 4) words.push(padded.readInt32LE(at));
+  const words = new Array<number>(padded.length >> 2);
+  for (let i = 0; i < words.length; i++) words[i] = padded.readInt32LE(i * 4);
   return { byteLength, words };
 }
