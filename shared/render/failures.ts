@@ -5,6 +5,7 @@ import type { RenderJob } from './renderer.ts';
 const TOO_MANY_REQUESTS = 429;
 const MOST_NAMED = 5;
 const LONGEST_ADDRESS_SHOWN = 200;
+const RECENT_MILLISECONDS = 10 * 60_000;
 
 interface Failure {
   url: string;
@@ -45,7 +46,7 @@ export class Failures {
     isContent: boolean,
     fault: FetchError | undefined,
   ): void {
-    const key = JSON.stringify([method, url, postData]);
+    const key = JSON.stringify([method, withoutClockReadings(url), postData]);
     if (!fault) this.byRequest.delete(key);
     else if (!this.byRequest.has(key)) {
       const mayBringContent = isContent && fault.next === 'retry';
@@ -72,7 +73,9 @@ export class Failures {
   /** Another host's outage, or its wish for a pause, must not pass for that of the page's own. */
   asFaultOfPage(url: string, fault: FetchError, reason = fault.message): FetchError {
     const isOwnHost = new URL(url).origin === new URL(this.job.page.url).origin;
-    return new FetchError(fault.next, reason, isOwnHost ? fault.pauseSeconds : undefined);
+    // A bare 503 may be one broken service.
+    const asksForPause = isTooManyRequests(fault) || Boolean(fault.pauseSeconds);
+    return new FetchError(fault.next, reason, isOwnHost && asksForPause ? fault.pauseSeconds : undefined);
   }
 
   private get all(): Failure[] {
@@ -84,7 +87,7 @@ export class Failures {
     const { page, rule, readsAnswerFrom } = this.job;
     if (readsAnswerFrom?.(url)) return true;
     if (cookieSite(url) !== cookieSite(page.url)) return false;
-    const isCausedByCrawl = fault instanceof StatusError && fault.status === TOO_MANY_REQUESTS;
+    const isCausedByCrawl = isTooManyRequests(fault);
     // What `waitFor` names may have been there before the action, so it does not show that the action worked.
     const isAnswerToAction = followsAction && !this.failedBeforeActions(url);
     return rule.waitFor === undefined || isCausedByCrawl || isAnswerToAction;
@@ -93,6 +96,16 @@ export class Failures {
   private failedBeforeActions(url: string): boolean {
     return this.all.some((other) => !other.followsAction && withoutQuery(other.url) === withoutQuery(url));
   }
+}
+
+function isTooManyRequests(fault: FetchError): boolean {
+  return fault instanceof StatusError && fault.status === TOO_MANY_REQUESTS;
+}
+
+/** Many pages add the time to a query to get past caches, so no two tries have the same address. */
+function withoutClockReadings(url: string): string {
+  const isRecent = (digits: string): boolean => Math.abs(Date.now() - Number(digits)) < RECENT_MILLISECONDS;
+  return url.replace(/(?<=[?&=])\d{13}(?=&|$)/g, (digits) => (isRecent(digits) ? '' : digits));
 }
 
 function notLoaded(url: string, reason: string): string {

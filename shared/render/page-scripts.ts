@@ -3,8 +3,10 @@ import { languageOf } from '../query/query.ts';
 
 /** Runs before the page's own scripts. It notes when the page last changed, whether a short timer is due, and any WebSocket. */
 export const WATCH = `(() => {
-  let changedAt = performance.now();
-  const observer = new MutationObserver(() => { changedAt = performance.now(); });
+  // A page may give this name to a variable of its own.
+  const clock = performance;
+  let changedAt = clock.now();
+  const observer = new MutationObserver(() => { changedAt = clock.now(); });
   const observe = (root) => {
     observer.observe(root, { subtree: true, childList: true, characterData: true });
     return root;
@@ -32,7 +34,7 @@ export const WATCH = `(() => {
   });
 
   window[Symbol.for('xmlcrawl')] = () => ({
-    stillMilliseconds: document.readyState === 'loading' ? 0 : performance.now() - changedAt,
+    stillMilliseconds: document.readyState === 'loading' ? 0 : clock.now() - changedAt,
     hasTimers: timers.size > 0,
     hasSocket,
   });
@@ -62,7 +64,8 @@ export function matches(selector: string): string {
   const quoted = JSON.stringify(selector);
   if (languageOf(selector) === 'css')
     return `[...(${ROOTS})(document)].flatMap((root) => [...root.querySelectorAll(${quoted})])`;
-  return `((found) => Array.from({ length: found.snapshotLength }, (_, index) => found.snapshotItem(index)))(
+  // Some old libraries replace Array.from with one that takes no function.
+  return `((found) => [...Array(found.snapshotLength).keys()].map((index) => found.snapshotItem(index)))(
     document.evaluate(${quoted}, document, null, XPathResult.ORDERED_NODE_SNAPSHOT_TYPE))`;
 }
 
@@ -110,11 +113,34 @@ export function clickIfCovered(selector: string): string {
 const SCROLLERS = `[document.scrollingElement, ...${matches('body, body *')}.filter((element) =>
   element.scrollHeight > element.clientHeight && /auto|scroll/.test(getComputedStyle(element).overflowY))]`;
 
-/** Scrolls the page and each of its panes, and lets a frame pass so that the page hears of it. */
-export const SCROLL_TO_END = `new Promise((resolve) => {
-  for (const pane of ${SCROLLERS}) pane?.scrollTo({ top: pane.scrollHeight, behavior: 'instant' });
-  requestAnimationFrame(() => requestAnimationFrame(resolve));
-})`;
+/** Each takes a frame, so a very long page is passed in longer strides. */
+const MOST_STRIDES = 100;
+/** A footer that stays in view while the list above it grows can be this high. */
+const SCREENS_PASSED_AGAIN = 3;
+
+/**
+ * Scrolls the page and each of its panes to where they now end, a screen at a time. A jump would pass over whatever
+ * loads only once it is seen, such as a lazy section or the mark at the end of a list.
+ */
+export const SCROLL_TO_END = `(async () => {
+  const frame = () => new Promise((resolve) => requestAnimationFrame(resolve));
+  const reached = Symbol.for('xmlcrawl.reached');
+  await Promise.all(${SCROLLERS}.filter(Boolean).map(async (pane) => {
+    const screen = Math.min(pane.clientHeight, window.visualViewport.height);
+    const end = pane.scrollHeight - screen;
+    let top = Math.max(0, Math.min(pane.scrollTop, (pane[reached] ?? 0) - ${SCREENS_PASSED_AGAIN} * screen));
+    const stride = Math.max(screen, (end - top) / ${MOST_STRIDES});
+    pane[reached] = end;
+    do {
+      top = Math.min(top + stride, end);
+      await frame();
+      pane.scrollTo({ top: top < end ? top : end + 1, behavior: 'instant' });
+    } while (top < end);
+  }));
+  // The page hears of the last stride a frame later.
+  await frame();
+  await frame();
+})()`;
 
 /** Text that changes when the page grows. */
 export const EXTENT = `[${matches('*')}.length, ...${SCROLLERS}.map((pane) => pane?.scrollHeight)].join()`;
@@ -135,6 +161,8 @@ export function snapshot(mostCharacters: number): string {
       for (const child of shownIn(node)) copy.appendChild(flatten(child));
       return copy;
     }
+    // No browser with scripts shows this, but the parser would take it for part of the page.
+    for (const fallback of ${matches('noscript')}) fallback.textContent = '';
     const hasShadows = [...(${ROOTS})(document)].length > 1;
     const root = hasShadows ? flatten(document.documentElement) : document.documentElement;
     const html = (document.compatMode === 'CSS1Compat' ? '<!DOCTYPE html>' : '') + (root?.outerHTML ?? '');

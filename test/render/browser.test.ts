@@ -106,7 +106,7 @@ describe('in Chromium', () => {
       `let clicks = 0, scrolls = 0;
       q.onkeydown = ({ key }) => { if (key === 'Enter') add(q.value + size.value); };
       more.onclick = () => { add('click'); more.hidden = ++clicks === 2; cover.hidden = true; };
-      onscroll = () => { if (scrollY > 100 && scrolls++ < 2) { add('scroll'); tall.style.height = 2000 * (scrolls + 1) + 'px'; } };`,
+      onscroll = () => { if (scrollY + innerHeight > document.body.offsetHeight && scrolls++ < 2) { add('scroll'); tall.style.height = 2000 * (scrolls + 1) + 'px'; } };`,
       `<input id=q value=old><select id=size><option>S<option value=2>Large</select><button id=more>more</button>
       <div id=cover style="position:fixed;inset:0"></div><div id=tall style="height:2000px"></div>`,
     );
@@ -122,6 +122,29 @@ describe('in Chromium', () => {
     const rendered = await render(await serveSite({}), html, { waitFor: 'li', actions }, { takeSlot });
     expect(items(rendered)).toEqual(['tea2', 'click', 'click', 'scroll', 'scroll']);
     expect(takeSlot).toHaveBeenCalledTimes(8);
+  });
+
+  test('a scroll shows every section, and the end of a list above a high footer', async () => {
+    const html = app(
+      `const whenSeen = (element, task) => new IntersectionObserver(([entry]) => entry.isIntersecting && task()).observe(element);
+      let batches = 0;
+      whenSeen(lazy, () => { lazy.textContent = 'seen'; });
+      whenSeen(mark, () => batches < 2 && setTimeout(() => { add(++batches); list.style.height = 3000 + 500 * batches + 'px'; }, 100));`,
+      `<div id=list style="height:3000px;padding-top:1500px"><b id=lazy>unseen</b></div><hr id=mark><p style="height:1400px">`,
+    );
+    limitTo({ repeatMilliseconds: 0 });
+    const rendered = await render(await serveSite({}), html, { actions: [{ kind: 'scroll', times: 2 }] });
+    expect(items(rendered)).toEqual(['1', '2']);
+    expect(rendered.html).toContain('>seen</b>');
+  });
+
+  test("a page's own globals do not hinder its reading, and what it has for browsers without scripts is left out", async () => {
+    const html = app(
+      `const performance = [3]; Array.from = (list) => [].slice.call(list); go.onclick = () => add(performance[0]);`,
+      '<noscript><li>Turn on JavaScript</li></noscript><button id=go>go</button>',
+    );
+    const rendered = await render(await serveSite({}), html, { actions: [{ kind: 'click', selector: '//button' }] });
+    expect(items(rendered)).toEqual(['3']);
   });
 
   test('a page that goes on takes a slot for that address, and fails if that is refused', async () => {

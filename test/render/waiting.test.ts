@@ -25,6 +25,7 @@ test.each([
   [['/api 429'], 'li'],
   [['//other.example/rows 500'], 'li'],
   [['action', '/api?page=2 500'], 'li'],
+  [['/api?before=1500000000001 500', '/api?before=1500000000000 200'], undefined],
 ])('after %j, with waitFor %s, a page is rendered again', (steps, waitFor) =>
   expect(() => failuresAfter(steps, waitFor).checkNothingIsLost()).toThrow(expect.objectContaining({ next: 'retry' })),
 );
@@ -35,6 +36,7 @@ test.each([
   [['/count 503'], 'li', 1],
   [['/count?n=1 503', 'action', '/count?n=2 503'], 'li', 2],
   [['/api 500', '/api 200'], undefined, 0],
+  [[`/api?_=${Date.now()} 500`, `/api?_=${Date.now() + 1} 200`], undefined, 0],
 ])('after %j, with waitFor %s, a page is kept with %i warnings', (steps, waitFor, count) => {
   const failures = failuresAfter(steps, waitFor);
   failures.checkNothingIsLost();
@@ -46,6 +48,14 @@ test("a wait in vain is tried again only for a fault that may pass, and no other
   expect(after('/gone 404')).toMatchObject({ next: 'fail', message: expect.stringMatching(/404; check the rule/) });
   expect(after('/api 503')).toMatchObject({ next: 'retry', pauseSeconds: 7 });
   expect(after('//other.example/api 503')).toMatchObject({ next: 'retry', pauseSeconds: undefined });
+});
+
+test.each([
+  [503, undefined],
+  [429, 0],
+])('a request that gets a %i without Retry-After asks for a pause of %s', (status, pauseSeconds) => {
+  const fault = failuresAfter([]).asFaultOfPage(`${SHOP}api`, new StatusError(status, undefined));
+  expect(fault).toMatchObject({ next: 'retry', pauseSeconds });
 });
 
 test("waits for slots are no part of a page's time", async () => {
