@@ -1,11 +1,11 @@
 import { cookieSite } from '../http/cookies.ts';
 import { causeIn, FetchError, StatusError } from '../http/fetch-error.ts';
 import type { RenderJob } from './renderer.ts';
+import { type PageRequest, requestKey } from './request-key.ts';
 
 const TOO_MANY_REQUESTS = 429;
 const MOST_NAMED = 5;
 const LONGEST_ADDRESS_SHOWN = 200;
-const RECENT_MILLISECONDS = 10 * 60_000;
 
 interface Failure {
   url: string;
@@ -41,16 +41,12 @@ export class Failures {
   }
 
   /** A page that asks again, and then gets its answer, has lost nothing. */
-  noteOutcome(
-    { method, url, postData }: { method: string; url: string; postData?: string },
-    isContent: boolean,
-    fault: FetchError | undefined,
-  ): void {
-    const key = JSON.stringify([method, withoutClockReadings(url), postData]);
+  noteOutcome(request: PageRequest, isContent: boolean, fault: FetchError | undefined): void {
+    const key = requestKey(request);
     if (!fault) this.byRequest.delete(key);
     else if (!this.byRequest.has(key)) {
       const mayBringContent = isContent && fault.next === 'retry';
-      this.byRequest.set(key, { url, fault, mayBringContent, followsAction: this.hasActed });
+      this.byRequest.set(key, { url: request.url, fault, mayBringContent, followsAction: this.hasActed });
     }
   }
 
@@ -100,12 +96,6 @@ export class Failures {
 
 function isTooManyRequests(fault: FetchError): boolean {
   return fault instanceof StatusError && fault.status === TOO_MANY_REQUESTS;
-}
-
-/** Many pages add the time to a query to get past caches, so no two tries have the same address. */
-function withoutClockReadings(url: string): string {
-  const isRecent = (digits: string): boolean => Math.abs(Date.now() - Number(digits)) < RECENT_MILLISECONDS;
-  return url.replace(/(?<=[?&=])\d{13}(?=&|$)/g, (digits) => (isRecent(digits) ? '' : digits));
 }
 
 function notLoaded(url: string, reason: string): string {

@@ -17,6 +17,7 @@ export class Tab {
   private readonly traffic: Traffic;
   private readonly signal: AbortSignal;
   private readonly clock: PageClock;
+  private actionBeganAt = Number.POSITIVE_INFINITY;
   private actedAt = performance.now();
   private isRestless = false;
 
@@ -63,6 +64,7 @@ export class Tab {
   /** Does something to the page, which is then not quiet until it has had time to answer. */
   async act(action: () => Promise<void>): Promise<void> {
     this.traffic.failures.noteAction();
+    this.actionBeganAt = performance.now();
     await action();
     this.actedAt = performance.now();
   }
@@ -70,15 +72,22 @@ export class Tab {
   /** Waits until nothing has loaded or changed for a while. */
   async settle({ awaitsTimers }: { awaitsTimers: boolean }): Promise<void> {
     // A page with a ticker would otherwise cost the longest wait after every action.
-    const end = this.endOfWait(this.isRestless ? WAITS.quietWithTimersMilliseconds : WAITS.settlingMilliseconds);
+    let end = this.endOfWait(this.isRestless ? WAITS.quietWithTimersMilliseconds : WAITS.settlingMilliseconds);
+    const latestEnd = this.endOfWait(WAITS.settlingMilliseconds);
     for (;;) {
       const lacking = await this.quietLacking(awaitsTimers);
       if (lacking <= 0) return;
-      if (this.clock.elapsed >= end) break;
+      // That shorter wait must not cut off the answer to an action.
+      if (this.awaitsAnswerToAction) end = Math.max(end, this.endOfWait(2 * WAITS.quietMilliseconds));
+      if (this.clock.elapsed >= Math.min(end, latestEnd)) break;
       await this.pause(Math.min(lacking, WAITS.quietMilliseconds));
     }
     this.isRestless = true;
     this.warnings.add('the page never went quiet, and was read as it stood; name what it must show in waitFor');
+  }
+
+  private get awaitsAnswerToAction(): boolean {
+    return this.traffic.awaitsAnswer(this.actionBeganAt, this.actedAt + WAITS.quietWithTimersMilliseconds);
   }
 
   /** For how many more milliseconds the page has to stay as it is. */

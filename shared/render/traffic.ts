@@ -6,6 +6,7 @@ import { isXmlType, mediaType } from '../markup/media-type.ts';
 import { Failures } from './failures.ts';
 import { MEGABYTE, RENDER_LIMITS } from './limits.ts';
 import type { JsonAnswer, RenderJob, WholeResponse } from './renderer.ts';
+import { requestKey } from './request-key.ts';
 import type { ScriptCache } from './script-cache.ts';
 import { Turns } from './turns.ts';
 
@@ -34,10 +35,11 @@ export class Traffic {
   private readonly signal: AbortSignal;
   private readonly connections = new Turns(Array.from({ length: RENDER_LIMITS.requestsAtOnce }, (_, lane) => lane));
   private readonly answersByTurn: JsonAnswer[] = [];
+  private readonly lastJsonByRequest = new Map<string, string>();
+  private readonly inFlight = new Set<{ sentAt: number }>();
   private mainFrame: string | undefined;
   private requests = 0;
   private loadedBytes = 0;
-  private inFlight = 0;
   private lastEnd = performance.now();
 
   constructor(job: RenderJob, cache: ScriptCache, signal: AbortSignal) {
@@ -48,11 +50,16 @@ export class Traffic {
   }
 
   get idleMilliseconds(): number {
-    return this.inFlight > 0 ? 0 : performance.now() - this.lastEnd;
+    return this.inFlight.size > 0 ? 0 : performance.now() - this.lastEnd;
   }
 
   get answers(): JsonAnswer[] {
     return this.answersByTurn.filter(Boolean);
+  }
+
+  /** Whether a request that was sent in that span of time still lacks its answer. */
+  awaitsAnswer(from: number, to: number): boolean {
+    return [...this.inFlight].some(({ sentAt }) => sentAt >= from && sentAt <= to);
   }
 
   /** Nothing means that the request is refused. */
@@ -73,7 +80,8 @@ export class Traffic {
       this.failures.noteOutcome(request, [...DATA, 'Script'].includes(resourceType), fault);
     };
     if (isNavigation) this.navigationFault = undefined;
-    this.inFlight++;
+    const flight = { sentAt: performance.now() };
+    this.inFlight.add(flight);
     try {
       if (isNavigation) await this.job.takeSlot(request.url);
       const response = await this.load(paused);
@@ -85,7 +93,7 @@ export class Traffic {
       noteOutcome(error instanceof FetchError ? error : new FetchError('retry', (error as Error).message));
       return undefined;
     } finally {
-      this.inFlight--;
+      this.inFlight.delete(flight);
       this.lastEnd = performance.now();
     }
   }
@@ -105,8 +113,16 @@ export class Traffic {
       return this.cache.get(JSON.stringify([this.job.cacheScope, outgoing.headers?.origin, request.url]), send);
     const response = await send();
     const json = DATA.includes(resourceType) ? jsonOf(response) : undefined;
-    if (json !== undefined) this.answersByTurn[turn] = { url: request.url, method: request.method, json };
+    if (json !== undefined) this.keepAnswer(turn, request, json);
     return response;
+  }
+
+  /** A page that polls gets one answer many times, and each copy would give its records again. */
+  private keepAnswer(turn: number, request: Protocol.Network.Request, json: string): void {
+    const key = requestKey(request);
+    if (this.lastJsonByRequest.get(key) === json) return;
+    this.lastJsonByRequest.set(key, json);
+    this.answersByTurn[turn] = { url: request.url, method: request.method, json };
   }
 
   private async send(request: HttpRequest): Promise<WholeResponse> {

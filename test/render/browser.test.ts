@@ -248,6 +248,20 @@ describe('in Chromium', () => {
     expect(restless.warnings).toEqual([expect.stringContaining('never went quiet')]);
   });
 
+  test('a restless page still gets the slow answer to an action, and an answer that it polls is kept once', async () => {
+    const site = await serveSite({
+      '/poll': typed('application/json', '[1]'),
+      '/slow': (_, response) => setTimeout(() => response.end(), 700),
+    });
+    const html = app(
+      `setInterval(() => fetch('/poll'), 100); more.onclick = () => fetch('/slow').then(() => add('more'));`,
+      '<button id=more>more</button>',
+    );
+    limitTo({ settlingMilliseconds: 1500, quietWithTimersMilliseconds: 300 });
+    const rendered = await render(site, html, { actions: [{ kind: 'click', selector: '#more' }] });
+    expect([items(rendered), rendered.answers.map(({ json }) => json)]).toEqual([['more'], ['[1]']]);
+  });
+
   test('a page that loops ends with a reason, and so does one that waits behind it', async () => {
     const site = await serveSite({});
     limitTo({ milliseconds: 1000 });
