@@ -7,6 +7,9 @@ import { serializeXml } from '../markup/xml/serialize.ts';
 import { toText } from '../query/conversions.ts';
 import type { Field, Fields, Json, Recipe } from '../rules/model.ts';
 import { givesList } from '../rules/page-parts.ts';
+import { readAs } from '../values/convert.ts';
+import { joinRaisedCents, numberText } from '../values/raised-cents.ts';
+import { Unreadable } from '../values/unreadable.ts';
 import { baseAt, isSourceSet } from './addresses.ts';
 import { isWebAddress, unfetchedFile } from './file-values.ts';
 import { withValues } from './formulas.ts';
@@ -16,9 +19,6 @@ import { markdownOf } from './markdown/of-match.ts';
 import { addressIn, type Match, matchesOf, type Scope } from './sources.ts';
 import { textOfEmbeddedHtml } from './structured/embedded-html.ts';
 import { cut, edited } from './text-edits.ts';
-import { readAs } from './values/convert.ts';
-import { joinRaisedCents, numberText } from './values/raised-cents.ts';
-import { Unreadable } from './values/unreadable.ts';
 
 /** An item's values, or nothing if it lacks a required one. */
 type FieldReader = (scope: Scope, item: Match, fields: Field[]) => Fields | undefined;

@@ -1,12 +1,10 @@
-import { STEPS, spend } from '../markup/budget.ts';
-import { dayNumber, isoDateAt } from '../query/days.ts';
 import { bind } from '../query/evaluate.ts';
 import { type Context, SelectorError, type Value } from '../query/expression.ts';
 import { type Variable, withVariables } from '../query/variables.ts';
-import type { Fields, Formula, Json, Spelling } from '../rules/model.ts';
+import type { Fields, Formula, Json } from '../rules/model.ts';
+import { dayOf } from '../values/convert.ts';
 import { jsonText } from './holding.ts';
 import type { Scope } from './sources.ts';
-import { convertText } from './values/convert.ts';
 import { WrongPageError } from './wrong-page.ts';
 
 /** A scope in which these values hide the variables of the same names. */
@@ -34,13 +32,4 @@ export function evaluateFormula(scope: Scope, { expression, spelling }: Formula,
 function asVariable(value: Json): Variable {
   if (Array.isArray(value)) return value.map(asVariable);
   return typeof value === 'object' && value !== null ? jsonText(value) : value;
-}
-
-/** Takes a date in any spelling that `type: date` does. */
-function dayOf(text: string, spelling: Spelling, today?: string): number {
-  spend(STEPS.value);
-  const isRelative = /^\s*today/i.test(text);
-  if (isRelative) return dayNumber(text, today ?? isoDateAt(Date.now(), spelling.timeZone));
-  const day = dayNumber(text, '');
-  return Number.isNaN(day) ? dayNumber(String(convertText(text, 'date', spelling) ?? ''), '') : day;
 }

@@ -1,6 +1,7 @@
 import type { RE2JS } from 're2js';
 import type { Expression } from '../query/expression.ts';
 import type { Query } from '../query/query.ts';
+import type { Spelling } from '../values/spelling.ts';
 
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 export type Fields = { [name: string]: Json };
@@ -111,14 +112,6 @@ export const FIELD_TYPES = [
   'xml',
   'markdown',
 ] as const;
-
-export interface Spelling {
-  locale?: string;
-  decimal?: '.' | ',';
-  order?: 'dmy' | 'mdy' | 'ymd';
-  /** An IANA name, for times that are written without a zone. */
-  timeZone?: string;
-}
 
 /** One way to get a field's value. */
 export interface Recipe extends Spelling {

@@ -12,6 +12,7 @@ test.each([
   ['shared/crawl/fetch/a.ts', "import '../../http/b.ts';", true],
   ['shared/crawl/fetch/a.ts', "import '../../local/b.ts';", false],
   ['shared/markup/html/modes/a.ts', "import '../../../query/b.ts';", false],
+  ['shared/values/a.ts', "import '../rules/b.ts';", false],
   ['shared/http/a.ts', "import '../rules/b.ts';", false],
   ['shared/local/a.ts', "import '../aws/b.ts';", false],
   ['cli/commands/a.ts', "import '../../infra/b.ts';", false],

@@ -1,6 +1,6 @@
-import { convertText } from '../../extract/values/convert.ts';
 import { resolveUrl } from '../../markup/base-url.ts';
 import { collapse } from '../../markup/readable-text.ts';
+import { convertText } from '../../values/convert.ts';
 import { escapePattern, indexOfWhole } from '../propose/patterns.ts';
 import { kindOf } from './kinds.ts';
 import type { Subject } from './model.ts';

@@ -1,5 +1,5 @@
-import { convertText } from '../../extract/values/convert.ts';
-import { namesCurrency } from '../../extract/values/currency.ts';
+import { convertText } from '../../values/convert.ts';
+import { namesCurrency } from '../../values/currency.ts';
 
 export type Kind = 'date' | 'time' | 'price' | 'number' | 'code' | 'url' | 'words';
 

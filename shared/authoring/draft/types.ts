@@ -1,7 +1,7 @@
 import type { Match } from '../../extract/sources.ts';
 import { ROOT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
-import type { Spelling } from '../../rules/model.ts';
+import type { Spelling } from '../../values/spelling.ts';
 import { type RecipeOptions, readWith } from '../propose/proposal.ts';
 import { textsWith } from './choose-source.ts';
 import { hasDate, type Kind, kindOf } from './kinds.ts';

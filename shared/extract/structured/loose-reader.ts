@@ -1,6 +1,6 @@
 import { BYTES, borrow, hold, STEPS, spend } from '../../markup/budget.ts';
 import type { Fields, Json } from '../../rules/model.ts';
-import { exactNumber } from '../values/exact-number.ts';
+import { exactNumber } from '../../values/exact-number.ts';
 
 export const MOST_NESTING = 200;
 const LISTED_NUMBERS = 1024;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { convertText } from '../../shared/extract/values/convert.ts';
+import { convertText } from '../../shared/values/convert.ts';
 
 const LOCALES =
   `en-US en-GB en-IN en-AU de-DE de-CH fr-FR fr-CA es-ES es-MX pt-BR pt-PT it-IT nl-NL sv-SE da-DK nb-NO fi-FI

@@ -1,4 +1,4 @@
-import { cached } from '../../query/cached.ts';
+import { cached } from '../query/cached.ts';
 import { languageOf } from './date-words.ts';
 import { periodsOf } from './day-periods.ts';
 import { LETTER } from './lexicon.ts';

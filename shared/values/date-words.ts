@@ -1,6 +1,6 @@
-import { cached } from '../../query/cached.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { cached } from '../query/cached.ts';
 import { type Entry, entries, type Lexicon, lexicon } from './lexicon.ts';
+import type { Spelling } from './spelling.ts';
 
 export type Order = NonNullable<Spelling['order']>;
 

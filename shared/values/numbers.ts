@@ -1,11 +1,11 @@
-import { STEPS, spend } from '../../markup/budget.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { STEPS, spend } from '../markup/budget.ts';
 import { namesCurrency } from './currency.ts';
 import { UNTIL } from './date-words.ts';
 import { exactNumber } from './exact-number.ts';
 import { type Magnitude, magnitudeIn } from './magnitudes.ts';
 import { type Numeral, numeralsIn, plainDigits, statedDecimalMark, withoutFractions } from './numerals.ts';
 import { joinRaisedCents, RAISED_DIGIT } from './raised-cents.ts';
+import type { Spelling } from './spelling.ts';
 import { Unreadable } from './unreadable.ts';
 
 type NumberType = 'integer' | 'number' | 'price';

@@ -1,9 +1,9 @@
-import { STEPS, spend } from '../../markup/budget.ts';
-import { shownText } from '../../markup/readable-text.ts';
-import type { Tree } from '../../markup/tree.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { STEPS, spend } from '../markup/budget.ts';
+import { shownText } from '../markup/readable-text.ts';
+import type { Tree } from '../markup/tree.ts';
 import { namesCurrency } from './currency.ts';
 import { statedDecimalMark } from './numerals.ts';
+import type { Spelling } from './spelling.ts';
 
 // Shops write $24⁹⁵ without a decimal mark, and as plain text that would be 2495.
 

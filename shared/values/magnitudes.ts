@@ -1,4 +1,4 @@
-import { cached } from '../../query/cached.ts';
+import { cached } from '../query/cached.ts';
 import { COMMON_LANGUAGES, EAST_ASIAN, type Entry, entries, type Lexicon, lexicon } from './lexicon.ts';
 import { plainText } from './plain-text.ts';
 import { Unreadable } from './unreadable.ts';

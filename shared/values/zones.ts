@@ -1,8 +1,8 @@
-import { STEPS, spend } from '../../markup/budget.ts';
-import { cached } from '../../query/cached.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { STEPS, spend } from '../markup/budget.ts';
+import { cached } from '../query/cached.ts';
 import { languageOf } from './date-words.ts';
 import { type Entry, entries, lexicon } from './lexicon.ts';
+import type { Spelling } from './spelling.ts';
 import type { FoundTime } from './times.ts';
 import { Unreadable } from './unreadable.ts';
 

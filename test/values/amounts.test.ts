@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { convertText } from '../../shared/extract/values/convert.ts';
+import { convertText } from '../../shared/values/convert.ts';
 
 const reads = (type) => (text: string, locale: string | undefined, expected: unknown) =>
   expect(convertText(text, type, { locale }) ?? null).toBe(expected);

@@ -1,5 +1,5 @@
-import { cached } from '../../query/cached.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { cached } from '../query/cached.ts';
+import type { Spelling } from './spelling.ts';
 import { Unreadable } from './unreadable.ts';
 
 /** A number as it is written, with the text on each side of it. */

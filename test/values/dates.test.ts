@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { convertText } from '../../shared/extract/values/convert.ts';
 import { parse } from '../../shared/page/page.ts';
+import { convertText } from '../../shared/values/convert.ts';
 import { hasPublicData, publicData } from '../support/public-data.ts';
 
 const reads = (text: string, spelling: object, expected: string | null) =>

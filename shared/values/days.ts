@@ -1,7 +1,7 @@
-import { cached } from '../../query/cached.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { cached } from '../query/cached.ts';
 import { fillersOf, languageOf, monthsOf, type Order, ordersOf, UNTIL } from './date-words.ts';
 import { LETTER } from './lexicon.ts';
+import type { Spelling } from './spelling.ts';
 import { Unreadable } from './unreadable.ts';
 
 export type Day = [year: number, month: number, day: number];

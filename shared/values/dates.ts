@@ -1,8 +1,8 @@
-import { STEPS, spend } from '../../markup/budget.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { STEPS, spend } from '../markup/budget.ts';
 import { clocksIn } from './clocks.ts';
 import { languageOf } from './date-words.ts';
 import { type FoundDay, findDay, MASK, whyNoDay } from './days.ts';
+import type { Spelling } from './spelling.ts';
 import { findTime } from './times.ts';
 import { Unreadable } from './unreadable.ts';
 import { findZone, offsetOf } from './zones.ts';

@@ -1,5 +1,5 @@
-import { STEPS, spend } from '../../markup/budget.ts';
-import { cached } from '../../query/cached.ts';
+import { STEPS, spend } from '../markup/budget.ts';
+import { cached } from '../query/cached.ts';
 import { type Entry, entries, lexicon } from './lexicon.ts';
 import { Unreadable } from './unreadable.ts';
 

@@ -1,4 +1,4 @@
-import { cached } from '../../query/cached.ts';
+import { cached } from '../query/cached.ts';
 import { COMMON_LANGUAGES, EAST_ASIAN, type Entry, entries, type Lexicon, lexicon } from './lexicon.ts';
 
 // A period, such as "p.m." or "de la tarde", means each hour of the day for which Intl uses it.

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { convertText } from '../../shared/extract/values/convert.ts';
+import { convertText } from '../../shared/values/convert.ts';
 import { hasPublicData, publicData } from '../support/public-data.ts';
 
 test.each([

@@ -1,4 +1,4 @@
-import { spacesFor } from '../../markup/readable-text.ts';
+import { spacesFor } from '../markup/readable-text.ts';
 
 const PUNCTUATION: Record<string, string> = { '٫': '.', '٬': ',', '،': ',', '॰': '.', '’': "'", ı: 'i' };
 

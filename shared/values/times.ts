@@ -1,4 +1,4 @@
-import { cached } from '../../query/cached.ts';
+import { cached } from '../query/cached.ts';
 import { type Clock, clocksIn } from './clocks.ts';
 import { UNTIL } from './date-words.ts';
 import { foreignPeriodsOf, hourIn, NAMED_HOURS } from './day-periods.ts';

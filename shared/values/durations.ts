@@ -1,8 +1,8 @@
-import { STEPS, spend } from '../../markup/budget.ts';
-import { cached } from '../../query/cached.ts';
-import type { Spelling } from '../../rules/model.ts';
+import { STEPS, spend } from '../markup/budget.ts';
+import { cached } from '../query/cached.ts';
 import { COMMON_LANGUAGES, EAST_ASIAN, type Entry, entries, lexicon } from './lexicon.ts';
 import { type Numeral, numeralsIn, plainDigits, withoutFractions } from './numerals.ts';
+import type { Spelling } from './spelling.ts';
 import { Unreadable } from './unreadable.ts';
 
 const SECONDS = { week: 604_800, day: 86_400, hour: 3600, minute: 60, second: 1, millisecond: 0.001 };
