@@ -10,6 +10,7 @@ import { compileSelector, HAS_XPATH_SYNTAX, type Query, toQuery } from '../query
 import type { Recipe, Source } from '../rules/model.ts';
 import { nearest } from '../rules/nearest.ts';
 import { EMPTY_SHELL, isEmptyShell } from './empty-shell.ts';
+import { unreadableDates } from './unreadable-dates.ts';
 
 const SAMPLED_ITEMS = 20;
 const NAMED_ANSWERS = 5;
@@ -47,6 +48,8 @@ export function diagnose(read: ReadPage, isThorough: boolean): string[] {
     }
   }
   const lacksSomething = isThorough && warnings.length > 0;
+  const dateWarning = ifAffordable(() => unreadableDates(read)[0]);
+  if (dateWarning) warnings.push(dateWarning);
   if (type.render || !(lacksSomething || foundNothing(read))) return warnings;
   const shell = ifAffordable(() => (isEmptyShell(read.scope.page.tree) ? EMPTY_SHELL : undefined));
   return shell ? [...warnings, `${shell}; add render: true to its page type`] : warnings;

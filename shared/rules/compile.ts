@@ -3,6 +3,7 @@ import { SelectorError } from '../query/expression.ts';
 import { compileSelector, type Language, languageOf, parseFormula, type Query } from '../query/query.ts';
 import { compileRegex } from '../query/regex.ts';
 import { compileStart } from './compile-start.ts';
+import { faultyDateArguments } from './date-arguments.ts';
 import { faultyDateComparisons } from './date-comparisons.ts';
 import type { Mistake } from './explain-issues.ts';
 import { hasFileFields } from './file-fields.ts';
@@ -91,7 +92,8 @@ export class RulesCompiler {
     const extra = canFail ? ['_url', '_error'] : ['_url'];
     const columns = [...new Set([...fieldNames, ...startColumns, ...extra])];
     if (!this.#isStored) this.mistakes.push(...unknownVariables(pages, [...Object.keys(params), ...startColumns]));
-    if (!this.#isStored) this.mistakes.push(...faultyDateComparisons(pages, params));
+    if (!this.#isStored)
+      this.mistakes.push(...faultyDateComparisons(pages, params), ...faultyDateArguments(pages, params, true));
     const { key, rate = DEFAULT_RATE } = definition;
     if (key !== undefined && !columns.includes(key))
       this.#fail(['key'], `names no field; choose one of ${columns.join(', ')}`);

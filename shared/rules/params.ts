@@ -1,3 +1,4 @@
+import { faultyDateArguments } from './date-arguments.ts';
 import { recompile } from './load.ts';
 import type { Fields, Json, Rules } from './model.ts';
 import { RuleError } from './rule-error.ts';
@@ -6,6 +7,7 @@ import { RuleError } from './rule-error.ts';
 export function withParams(rules: Rules, given: Fields): Rules {
   if (Object.keys(given).length === 0) return rules;
   const chosen = Object.fromEntries(Object.entries(given).map(([name, value]) => [name, typed(rules, name, value)]));
+  checkDates(rules, chosen);
   const { stored, starts, hosts, requests, login, pages, params } = recompile(rules, { ...rules.params, ...chosen });
   const chosenParams = [...new Set([...(rules.chosenParams ?? []), ...Object.keys(chosen)])];
   return { ...rules, stored, starts, hosts, requests, login, pages, params, chosenParams };
@@ -17,6 +19,13 @@ export function withParamsOf(source: Rules, rules: Rules): Rules {
     (name) => Object.hasOwn(rules.params, name) && !rules.chosenParams?.includes(name),
   );
   return withParams(rules, Object.fromEntries(inherited.map((name) => [name, source.params[name]])));
+}
+
+function checkDates({ name, pages }: Rules, chosen: Fields): void {
+  const problems = faultyDateArguments(pages, chosen).map(({ path, message }) => ({
+    message: `${path.join('.')} ${message}`,
+  }));
+  if (problems.length > 0) throw new RuleError(name, problems);
 }
 
 /** A command line has only text, so a value takes the type of its default. */

@@ -3,6 +3,7 @@ import { namesCurrency } from './currency.ts';
 import { UNTIL } from './date-words.ts';
 import { exactNumber } from './exact-number.ts';
 import { type Magnitude, magnitudeIn } from './magnitudes.ts';
+import { isCounted, leadingWord, mayBeName } from './neighbours.ts';
 import { type Numeral, numeralsIn, plainDigits, statedDecimalMark, withoutFractions } from './numerals.ts';
 import { joinRaisedCents, RAISED_DIGIT } from './raised-cents.ts';
 import type { Spelling } from './spelling.ts';
@@ -17,6 +18,8 @@ interface Manner extends Spelling {
 const RANGE_GAP = new RegExp(`^ ?${UNTIL} ?\\p{Sc}?(?=\\d)`, 'iu');
 const MINUS = /(?:^|[\s(:])[-−–](?<sign>[^\s\d]+ ?)?$/;
 const MINUS_AFTER_SIGN = /(?<sign>[^\s\d]+)[-−–]$/;
+const CENTS_AFTER_EURO = /(?<=\d) ?€ ?(\d{2})(?![\d.,%]| ?[€%])(?=(.{0,25}))/;
+const CENTS_AFTER_MARK = /(?<=\d) ?([.,]) ?(\d{2})(?![\d%])(?=(.{0,25}))/g;
 /** An amount in parentheses, with its currency inside or outside them, and at most a magnitude beside. */
 const IN_PARENTHESES =
   /^(?<outerLead>[^\s\d()]{0,5}) ?\( ?(?<lead>[^\s\d()~≈+<>]{0,5}) ?[\d.,' ]+(?<tail>[^\d()/%]{0,16})\) ?(?<outerTail>[^\s\d()]{0,5})$/;
@@ -80,11 +83,15 @@ function amountInRange(numeral: Numeral, manner: Manner): string | Unreadable {
 
 function magnitudeOf({ digits, before, after }: Numeral, { type, locale }: Manner): Magnitude | Unreadable | undefined {
   if (/^ ?\p{L}/u.test(after)) spend(16 * STEPS.value);
+  const hasSign = (rest: string): boolean => followsSign(before, locale) || startsWithSign(rest, locale);
   const isMoney = (rest: string): boolean =>
-    followsSign(before, locale) ||
-    startsWithSign(rest, locale) ||
-    (type === 'price' && rest === '' && !after.startsWith(' '));
-  return magnitudeIn(after, { digits, locale, isMoney });
+    hasSign(rest) || (type === 'price' && rest === '' && !after.startsWith(' '));
+  const magnitude = magnitudeIn(after, { digits, locale, isMoney });
+  const isOneLetter = !(magnitude instanceof Unreadable) && magnitude && /^[a-z](?![a-z])/i.test(after);
+  if (!isOneLetter) return magnitude;
+  const [token, rest] = [digits + after[0], after.slice(1)];
+  const isDoubtful = mayBeName(token, before, rest, locale) && !hasSign(rest);
+  return isDoubtful ? new Unreadable(`${token} may be a name or an amount`) : magnitude;
 }
 
 function isNegative({ before }: Numeral, { locale }: Manner): boolean {
@@ -112,8 +119,15 @@ function joinCents(text: string, spelling: Spelling): string {
   const asFraction = (cents: string): string => `0${statedDecimalMark(spelling) ?? '.'}${cents.padStart(2, '0')}`;
   return text
     .replace(/(?<![\d.,])\d\d?(?= ?¢)|^\d\d?(?=p$)/, asFraction)
-    .replace(/(?<=\d) ?€ ?(\d{2})(?![\d.,%]| ?[€%])/, ',$1 €')
-    .replace(/(?<=\d) ?([.,]) ?(?=\d{2}(?![\d%]))/g, '$1');
+    .replace(CENTS_AFTER_EURO, (written, cents: string, rest: string) => (areCents(rest) ? `,${cents} €` : written))
+    .replace(CENTS_AFTER_MARK, (written, mark: string, cents: string, rest: string) =>
+      areCents(rest) ? mark + cents : written,
+    );
+}
+
+/** Two digits after a price may count something else, as in "25 € 12 reviews". */
+function areCents(rest: string): boolean {
+  return !isCounted(leadingWord(rest));
 }
 
 function choosePrice(numerals: Iterable<Numeral>, manner: Manner): Numeral | undefined {

@@ -175,3 +175,37 @@ test.each([
   page.where = '$day = $since or date($day) - 7 > date($since)';
   expect(() => defineRules(rules)).not.toThrow();
 });
+
+describe('date() of what is no date', () => {
+  const SINCE = 'date($day) >= date($since)';
+  const rulesWith = (where: string, params = {}, start: object = {}) =>
+    defineRules({
+      params,
+      start: { url: 'https://a.example/', ...start },
+      pages: { page: { fields: { day: { css: 'p', type: 'date' } }, where } },
+    });
+  const read = (rules, params = {}) => extract(parse('<p>2030-01-05'), rules, { params });
+
+  test('is refused as a literal, as a default and as the param of a run', () => {
+    expect(() => rulesWith("date($day) >= date('2030-02-30') - 7")).toThrow("date() of '2030-02-30', which is no date");
+    expect(() => rulesWith(SINCE, { since: 'last week' })).toThrow('the param since, "last week", which is no date');
+    const rules = rulesWith(SINCE, { since: '' });
+    for (const since of ['yesterday', '01/02/2030', ''])
+      expect(() => read(rules, { since })).toThrow('write 2030-01-31');
+    for (const since of ['January 5, 2030', 'today-9999']) expect(read(rules, { since }).records).toHaveLength(1);
+  });
+
+  test('is allowed where the rule tests for that very value', () => {
+    const rules = rulesWith(`not($since) or $since = 'all' or ${SINCE}`, { since: 'all' });
+    for (const since of ['', 'all']) expect(read(rules, { since })).toMatchObject({ records: [{}], warnings: [] });
+    expect(() => read(rules, { since: 'al' })).toThrow('which is no date');
+  });
+
+  test.each([
+    [SINCE, { since: '' }, {}, '"" from $since'],
+    [SINCE, {}, { with: { since: 'soon' } }, '"soon" from $since'],
+    ["date($day) >= date(concat($year, '-13-01'))", { year: 2030 }, {}, '"2030-13-01" from $year'],
+  ])('is warned of in %s, with %j and %j', (where, params, start, cause) => {
+    expect(read(rulesWith(where, params, start)).warnings).toEqual([expect.stringContaining(cause)]);
+  });
+});

@@ -34,6 +34,17 @@ test.each([
     '<ul><li>a<ol start=9><li>b<li><p>c<p>d</ol><li>e</li><ul><li>f</ul></ul>',
     '- a\n\n  9. b\n  10. c\n\n      d\n- e\n  - f',
   ],
+  ['<ol><li>a<li><li hidden>b<li>c</ol><ul><li><svg></svg></ul>', '1. a\n2.\n3. c'],
+  [
+    '<ul><li>a</ul><div><ul><li>b</ul></div><ul><li>c</ul><ol><li>d</ol><ol><li>e</ol>',
+    '- a\n\n+ b\n\n- c\n\n1. d\n\n1) e',
+  ],
+  ['<ol><li>a<li value=5>b<li>c</ol><p>d<ol reversed><li>e<li>f</ol>', '1. a\n\n5) b\n6) c\n\nd\n\n2. e\n\n1) f'],
+  [
+    '<ul><li><input type=checkbox checked> a<li><p><b><input type=checkbox>(b)</b><li><input type=checkbox role=button>c</ul>',
+    '- [x] a\n- [ ] **(b)**\n- c',
+  ],
+  ['<table><tr><th>On<tr><td><i role=checkbox aria-checked=true></i></table>', '| On |\n| --- |\n| [x] |'],
   ['<blockquote><p>a<blockquote>b</blockquote></blockquote>', '> a\n>\n> > b'],
   [
     '<pre><code class="language-js">if (a &lt; b)\n  <b>go</b>(`*`);\n\n```\n</code></pre>',
@@ -92,4 +103,36 @@ test('whatever a text holds, a renderer shows that text', () => {
     fc.property(page, (html) => rendered(markdownOf(html)) === withoutSpace(parse(html).text())),
     { seed: 1, numRuns: Number(process.env.RUNS ?? 1000) },
   );
+});
+
+test('a renderer finds the lists and items that the page has', () => {
+  const { list } = fc.letrec<{ list: string; item: string }>((tie) => ({
+    // A list needs one item with content, or it is left out.
+    list: fc
+      .tuple(
+        fc.constantFrom('ul', 'ol'),
+        fc.array(tie('item'), { maxLength: 2 }),
+        fc.array(tie('item'), { maxLength: 1 }),
+      )
+      .map(([tag, before, after]) => `<${tag}>${before.join('')}<li>a</li>${after.join('')}</${tag}>`),
+    item: fc
+      .tuple(
+        fc.constantFrom('', 'b'),
+        fc.oneof({ maxDepth: 3 }, fc.constant([]), fc.array(tie('list'), { maxLength: 2 })),
+      )
+      .map(([text, lists]) => `<li>${text}${lists.join('')}</li>`),
+  }));
+  const outline = (html: string) => withoutSpace(html.replace(/<\/?p>/g, ''));
+  fc.assert(
+    fc.property(list, list, (one, other) => {
+      expect(outline(renderer.render(markdownOf(one + other)))).toBe(outline(one + other));
+    }),
+    { seed: 1, numRuns: Number(process.env.RUNS ?? 100) },
+  );
+});
+
+test('the main content keeps its task list', () => {
+  const tasks = '<ul><li><input type=checkbox checked> Boil water<li><input type=checkbox> Pour it</ul>';
+  const page = `<article><p>${'Tea is made in two steps, and neither is hard. '.repeat(15)}</p>${tasks}</article>`;
+  expect(markdownOf(page, { article: 'content' })).toContain('- [x] Boil water\n- [ ] Pour it');
 });

@@ -5,6 +5,7 @@ import { ELEMENT, TEXT } from '../../markup/node-kinds.ts';
 import { breaksFlow } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { codeIn, languageOf } from '../markdown/code.ts';
+import { tickOf } from '../markdown/lists.ts';
 
 interface OpenElement {
   end: number;
@@ -44,6 +45,12 @@ export function readerCopy(tree: Tree): string | undefined {
     }
     if (tree.kinds[node] !== ELEMENT || isLeftOut(tree, node)) return tree.ends[node];
     const name = PLAIN_NAME.test(tree.name(node)) ? tree.name(node) : 'span';
+    const isTicked = name === 'input' ? tickOf(tree, node) : undefined;
+    if (isTicked !== undefined) {
+      // Readability drops every input, and takes a list with many for a form.
+      add(`<span role="checkbox" aria-checked="${isTicked}"></span>`);
+      return tree.ends[node];
+    }
     if (name === 'pre') {
       // Readability would take a highlighted comment for a reader's comment, and drop it.
       const code = codeIn(tree, node);

@@ -18,15 +18,26 @@ export function quotation(content: string[]): string {
   return content.length === 0 ? '' : indented(content.join('\n\n'), '> ', '> ');
 }
 
-/** Without `start`, the list has bullets. */
-export function list(items: string[][], start?: number): string {
-  const written = items.map((content, index) => {
-    const sign = start === undefined ? '- ' : `${start + index}. `;
-    const gapBefore = (block: string): string => (/^(?:-|1\.) /.test(block) ? '\n' : '\n\n');
-    const text = content.map((block, place) => (place === 0 ? block : gapBefore(block) + block)).join('');
-    return text && indented(text, sign, ' '.repeat(sign.length));
-  });
-  return written.filter(Boolean).join('\n');
+export interface ListItem {
+  content: string[];
+  /** Without it, the item has a bullet. */
+  number?: number;
+}
+
+/** A renderer would join two lists that use one sign, so a list after another takes the other sign. */
+export function list(items: ListItem[], blockBefore = ''): string {
+  const [bullet, stop] = [/^-\s|^-$/.test(blockBefore) ? '+' : '-', /^\d+\.(?:\s|$)/.test(blockBefore) ? ')' : '.'];
+  return items.map(({ content, number }) => item(number === undefined ? bullet : number + stop, content)).join('\n');
+}
+
+function item(sign: string, content: string[]): string {
+  const gapBefore = (block: string): string => (/^(?:[-+]|1[.)]) /.test(block) ? '\n' : '\n\n');
+  const text = content.map((block, place) => (place === 0 ? block : gapBefore(block) + block)).join('');
+  if (text === '') return sign;
+  const indent = ' '.repeat(sign.length + 1);
+  // Three bullets alone on a line would be a rule.
+  const startsBelow = sign === '-' && /^- -(?:\n|$)/.test(text);
+  return indented(text, startsBelow ? `${sign}\n${indent}` : `${sign} `, indent);
 }
 
 /** The first row is the heading. */

@@ -8,6 +8,7 @@ import { cell, codeBlock, heading, list, quotation, table } from './blocks.ts';
 import { codeIn, languageOf } from './code.ts';
 import { dataRows } from './data-rows.ts';
 import { EMPHASIS, escapeText, isLink, linkTo, type Mark, paragraphOf, type Span, STRONG, STRUCK } from './inline.ts';
+import { itemNodes, itemNumbers, tickOf, unbrokenRuns } from './lists.ts';
 
 /** What a node inherits from the elements around it. */
 interface Setting {
@@ -31,6 +32,7 @@ const SCRIPT_SIGNS = new Map([
   ['sup', '^'],
   ['sub', '_'],
 ]);
+const LISTS = new Set(['ul', 'ol', 'menu']);
 const CODE = new Set(['code', 'kbd', 'samp', 'tt']);
 /** A reader of the Markdown can neither fetch these, nor should run them. */
 const NO_ADDRESS = /^(?:javascript|vbscript|data|blob|about):/;
@@ -87,12 +89,14 @@ class MarkdownWriter {
     const tree = this.#tree;
     const block = setting.isInHeading ? undefined : this.#ownBlock(element, setting);
     if (block !== undefined) this.#addBlock(block);
+    else if (LISTS.has(tree.name(element)) && !setting.isInHeading) this.#addList(element, setting);
     else if (tree.name(element) === 'br') this.#addBreak(setting);
     else if (tree.name(element) === 'img') this.#addImage(element, setting);
     else {
       const standsApart = breaksFlow(tree, element);
       if (standsApart) this.#endParagraph();
       this.#markScript(element, setting);
+      this.#markCheckbox(element);
       for (const child of tree.children(element)) this.#write(child, setting);
       if (standsApart) this.#endParagraph();
     }
@@ -103,6 +107,11 @@ class MarkdownWriter {
     const sign = SCRIPT_SIGNS.get(this.#tree.name(element));
     const followsDigit = sign !== undefined && /\d/.test(this.#spans.at(-1)?.text.at(-1) ?? '');
     if (followsDigit && /^[+−-]?\d/.test(shownText(this.#tree, element))) this.#addText(sign, setting);
+  }
+
+  #markCheckbox(element: number): void {
+    const isTicked = tickOf(this.#tree, element);
+    if (isTicked !== undefined) this.#addSpan({ kind: 'markdown', text: isTicked ? '[x] ' : '[ ] ', marks: [] });
   }
 
   /** For the elements that Markdown has a block for. */
@@ -119,14 +128,6 @@ class MarkdownWriter {
         return codeBlock(codeIn(tree, element), languageOf(tree, element));
       case 'blockquote':
         return quotation(content());
-      case 'ul':
-      case 'menu':
-        return list(this.#itemsOf(element, setting));
-      case 'ol':
-        return list(
-          this.#itemsOf(element, setting),
-          Number(/^\d{1,8}$/.exec(tree.attribute(element, 'start') ?? '') ?? 1),
-        );
       case 'table':
         return this.#dataTable(element, setting);
       default:
@@ -134,15 +135,25 @@ class MarkdownWriter {
     }
   }
 
-  /** What stands between two items, as a nested list often does, belongs to the first. */
-  #itemsOf(element: number, setting: Setting): string[][] {
-    const items: number[][] = [[]];
-    for (const child of this.#tree.children(element)) {
-      if (this.#tree.name(child) === 'li') items.push([]);
-      items[items.length - 1].push(child);
-    }
-    const [lead, ...others] = items.map((nodes) => this.blocksOf(nodes, setting));
-    return lead.length > 0 ? [lead, ...others] : others;
+  /** An empty item keeps its place. A list of nothing else, such as a row of icons, is left out. */
+  #addList(element: number, setting: Setting): void {
+    const tree = this.#tree;
+    const { lead, items } = itemNodes(tree, element);
+    this.#endParagraph();
+    for (const node of lead) this.#write(node, setting);
+    this.#endParagraph();
+    const contents = items.map((nodes) => this.blocksOf(nodes, setting));
+    if (contents.every((content) => content.length === 0)) return;
+    const numbers =
+      tree.name(element) === 'ol'
+        ? itemNumbers(
+            tree,
+            element,
+            items.map(([li]) => li),
+          )
+        : [];
+    for (const run of unbrokenRuns(contents.map((content, index) => ({ content, number: numbers[index] }))))
+      this.#addBlock(list(run, this.#blocks.at(-1)));
   }
 
   #dataTable(element: number, setting: Setting): string | undefined {
