@@ -11,7 +11,8 @@ import { archivedPages } from '../../shared/archive/read-pages.ts';
 import { pageRecords } from '../../shared/archive/write-warc.ts';
 import { jsonLines } from '../support/command.ts';
 import { crawlWith, HEADINGS, scratchFolder } from '../support/local-crawl.ts';
-import { hasWget, readWarc } from '../support/readers.ts';
+import { lacks } from '../support/needs.ts';
+import { readWarc } from '../support/readers.ts';
 import { serveSite } from '../support/site.ts';
 
 const HTML = { 'content-type': 'text/html' };
@@ -73,10 +74,10 @@ test('an address loses its credentials, and a digest is the usual one', async ()
   });
 });
 
-test.skipIf(!hasWget).each([
+test.skipIf(lacks('wget')).each([
   ['site.warc.gz', []],
   ['site.warc', ['--no-warc-compression']],
-])('extract reads the %s that wget wrote (needs wget)', async (name, flags) => {
+])('extract reads the %s that wget wrote', async (name, flags) => {
   const [site, cwd] = [await serveShop(), scratchFolder()];
   const wget = promisify(execFile)('wget', ['-r', '--no-proxy', '--warc-file=site', ...flags, `${site.url}/`], { cwd });
   // It ends with 8 because of the missing page.

@@ -10,7 +10,8 @@ import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { crawlChangingShop } from '../support/changing-shop.ts';
 import { jsonLines, startScript } from '../support/command.ts';
 import { chain, HEADINGS, scratchFolder } from '../support/local-crawl.ts';
-import { hasOpenpyxl, readParquet, readSheet, readWarc } from '../support/readers.ts';
+import { lacks } from '../support/needs.ts';
+import { readParquet, readSheet, readWarc } from '../support/readers.ts';
 import { serveSite } from '../support/site.ts';
 import { type Deployment, deploy } from './support/deploy.ts';
 import { allows } from './support/permissions.ts';
@@ -264,7 +265,7 @@ test('a stack reads articles as Markdown, and exports Parquet, xlsx and WARC', a
   expect((await readParquet(await exported('a.parquet'))).rows).toEqual([{ text, _url: `${site.url}/` }]);
   expect(String((await readWarc(readFileSync(await exported('a.warc.gz'))))[1].body)).toBe(html);
   const sheet = await exported('a.xlsx');
-  if (hasOpenpyxl) expect(readSheet(sheet)[1][0]).toEqual(['s', text]);
+  if (!lacks('openpyxl')) expect(readSheet(sheet)[1][0]).toEqual(['s', text]);
 });
 
 test('pages come back byte for byte as downloads, and what is too large for a response comes from S3', async () => {

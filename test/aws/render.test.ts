@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { lacks } from '../support/needs.ts';
 import { serveSite } from '../support/site.ts';
 import { type Deployment, deploy } from './support/deploy.ts';
 import { assetOf } from './support/lambda.ts';
@@ -10,7 +11,6 @@ import { finished, runJob, start } from './support/waiting.ts';
 
 const LAMBDA_CODE_BYTES = 250 * 2 ** 20;
 const LAMBDA_TMP_BYTES = 512 * 2 ** 20;
-const runsLambdasChromium = process.platform === 'linux' && process.arch === 'x64';
 
 const SHELL = `<ul></ul><script>
 fetch('/api/teas').then((answer) => answer.json()).then(({ rows }) => {
@@ -24,7 +24,7 @@ function bytesIn(folder: string): number {
   return files.reduce((sum, { parentPath, name }) => sum + statSync(join(parentPath, name)).size, 0);
 }
 
-describe.skipIf(!runsLambdasChromium)('a stack with render: true', () => {
+describe.skipIf(lacks('lambda'))('a stack with render: true', () => {
   let assembly: Assembly;
   let aws: Deployment;
   let site: Awaited<ReturnType<typeof serveSite>>;

@@ -1,12 +1,11 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { crawlWith, scratchFolder } from '../support/local-crawl.ts';
+import { lacks, PYTHON } from '../support/needs.ts';
 
-const PYTHON = '/usr/bin/python3';
 const PASSWORD = 'sesame-0f3a9c';
-const hasDjango = spawnSync(PYTHON, ['-c', 'import django']).status === 0;
 
 async function serveAdmin() {
   const server = spawn(PYTHON, ['test/support/django-admin.py', scratchFolder(), PASSWORD], {
@@ -20,7 +19,7 @@ async function serveAdmin() {
   return { url: `http://127.0.0.1:${port}/admin/`, requests };
 }
 
-test.runIf(hasDjango || process.env.CI)(
+test.skipIf(lacks('django'))(
   "every link of Django's admin is followed, and gives each of 250 users once, though the session ends on the way",
   { timeout: 300_000 },
   async () => {

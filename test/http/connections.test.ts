@@ -11,8 +11,9 @@ import { HostError, StatusError } from '../../shared/http/fetch-error.ts';
 import { asFetchError } from '../../shared/http/network-faults.ts';
 import { proxyFromEnvironment } from '../../shared/http/proxies.ts';
 import { raceAddresses } from '../../shared/http/wire/race.ts';
+import { makeCertificates } from './support/certificates.ts';
 import { legacyTlsServer } from './support/legacy-tls.ts';
-import { listen, makeCertificates, openClient, serveRaw } from './support/servers.ts';
+import { listen, openClient, serveRaw } from './support/servers.ts';
 
 const { key, root, intermediate, leaf, selfSigned, server: identity } = makeCertificates();
 const tls = { ca: root };

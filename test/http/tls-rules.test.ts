@@ -6,7 +6,8 @@ import { createApi } from '../../shared/api/api.ts';
 import { packRules, unpackRules } from '../../shared/crawl/store/stored-rules.ts';
 import { crawl, defineRules, loadRules } from '../../shared/index.ts';
 import { HEADINGS, openFolder, scratchFolder } from '../support/local-crawl.ts';
-import { listen, makeCertificates } from './support/servers.ts';
+import { makeCertificates } from './support/certificates.ts';
+import { listen } from './support/servers.ts';
 
 const { key, root, server: identity } = makeCertificates();
 const RULES = { start: 'https://shop.test/', pages: HEADINGS };

@@ -17,7 +17,8 @@ function reboot(dataDir: string): void {
 /** A real file system in an image. A copy of the image has only what has reached the disk, as after a power cut. */
 function diskWithPlug(context: TestContext) {
   const image = join(scratchFolder(), 'image');
-  if (spawnSync('mkfs.ext4', ['-q', '-b', '4096', image, '48M']).status !== 0) context.skip('It needs mkfs.ext4.');
+  if (spawnSync('mkfs.ext4', ['-q', '-b', '4096', image, '48M']).status !== 0)
+    context.skip('Power cuts need mkfs.ext4 on the PATH: apt install e2fsprogs.');
   // Left to itself, the journal would commit every five seconds, and hide a missing sync.
   const dataDir = join(mount(context, ['-o', 'loop,commit=600', image]), 'crawls');
   function cutPower(): string {

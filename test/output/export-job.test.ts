@@ -5,7 +5,8 @@ import { handleJob } from '../../shared/api/jobs/handle-job.ts';
 import { type Job, queueJob } from '../../shared/api/jobs/job.ts';
 import { jobKey } from '../../shared/crawl/store/keys.ts';
 import { crawlWith, openFolder } from '../support/local-crawl.ts';
-import { hasOpenpyxl, readParquet, readSheet, readWarc } from '../support/readers.ts';
+import { lacks } from '../support/needs.ts';
+import { readParquet, readSheet, readWarc } from '../support/readers.ts';
 import { serveSite } from '../support/site.ts';
 
 /** Exports a crawl of two pages by a job whose time is always up, and each of whose messages comes twice. */
@@ -36,7 +37,7 @@ test('a job goes on with a Parquet file in its survey, and between row groups', 
   expect([slices, rows.map(({ text }, index) => text === texts[index])]).toEqual([7, [true, true, true, true]]);
 });
 
-test.skipIf(!hasOpenpyxl)('a job goes on in the middle of a sheet (needs python3-openpyxl)', async () => {
+test.skipIf(lacks('openpyxl'))('a job goes on in the middle of a sheet', async () => {
   const texts = numbered(80, 30_000);
   const { path, slices } = await exportInSlices('xlsx', texts);
   expect([slices, readSheet(path).map(([[, text]]) => text)]).toEqual([4, ['text', ...texts]]);

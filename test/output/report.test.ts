@@ -1,20 +1,20 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launch } from 'puppeteer-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { makeOutput } from '../../shared/output/outputs.ts';
 import { crawlWith, openFolder } from '../support/local-crawl.ts';
+import { CHROMIUM, lacks } from '../support/needs.ts';
 import { serveSite } from '../support/site.ts';
 
-const CHROMIUM = process.env.CHROMIUM ?? '/usr/bin/chromium';
 const MARKUP = [
   '</td></table><script>document.title="run"</script>',
   '"><img src=x onerror=document.title=1>',
   '<!-- &amp;',
 ];
 
-test.skipIf(!process.env.CI && !existsSync(CHROMIUM))(
+test.skipIf(lacks('chromium'))(
   'in a browser, the report shows scraped markup as text, loads nothing, and is searched by keyboard',
   async () => {
     const listing = (names: string[]) =>

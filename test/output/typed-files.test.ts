@@ -7,7 +7,8 @@ import { chunksOf } from '../../shared/output/pieces.ts';
 import { formatRecords, recordPieces } from '../../shared/output/records/record-file.ts';
 import { checkRecordCount } from '../../shared/output/records/xlsx.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
-import { hasOpenpyxl, readParquet, readSheet } from '../support/readers.ts';
+import { lacks } from '../support/needs.ts';
+import { readParquet, readSheet } from '../support/readers.ts';
 
 const rulesWith = (fields) => defineRules({ start: 'https://shop.example/', pages: { page: { fields } } });
 
@@ -32,7 +33,7 @@ test.each([
   ['a.csv.gz', undefined],
 ])('the name %s tells the format %s', (name, format) => expect(formatOfFile(name)).toBe(format));
 
-describe.skipIf(!hasOpenpyxl)('xlsx (needs python3-openpyxl)', () => {
+describe.skipIf(lacks('openpyxl'))('xlsx', () => {
   const cellsOf = async (options, values) => readSheet(await oneColumn('xlsx', options, values)).map(([cell]) => cell);
 
   test('text stays text, whatever it looks like', async () => {

@@ -9,8 +9,8 @@ const NOBODY = 65534;
 
 /** Mounts until the test ends, or skips the test where that is not allowed. */
 export function mount({ skip }: TestContext, parameters: string[], place = scratchFolder()): string {
-  const { status, stderr, error } = spawnSync('mount', [...parameters, place], { encoding: 'utf8' });
-  if (status !== 0) skip(`It needs a mount, which cannot be had here: ${error?.message ?? stderr.trim()}`);
+  const { status } = spawnSync('mount', [...parameters, place], { encoding: 'utf8' });
+  if (status !== 0) skip('Full and read-only disks, and power cuts, need mounts: run as root, on Linux.');
   onTestFinished(() => void execFileSync('umount', ['--lazy', place]));
   return place;
 }
@@ -35,7 +35,7 @@ export function fill(disk: string, leftBytes = 0): () => void {
 export function ordinaryUser({ skip }: TestContext): { uid?: number; gid?: number } {
   const user = process.getuid() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
   if (spawnSync(process.execPath, [resolve('cli/main.ts'), '--help'], user).status !== 0)
-    skip('It needs a user other than root who can run this checkout.');
+    skip('The tests of permissions need a checkout that a user other than root can read.');
   return user;
 }
 

@@ -1,16 +1,13 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
+import { PYTHON } from './needs.ts';
 
 // Other people's programs, which judge the files that we write.
 
-const PYTHON = '/usr/bin/python3';
 const READ_SHEET = `
 import json, openpyxl, sys, zipfile
 assert zipfile.ZipFile(sys.argv[1]).testzip() is None
 rows = openpyxl.load_workbook(sys.argv[1]).active.iter_rows()
 print(json.dumps([[[cell.data_type, cell.value] for cell in row] for row in rows], default=str))`;
-
-export const hasOpenpyxl = spawnSync(PYTHON, ['-c', 'import openpyxl']).status === 0;
-export const hasWget = spawnSync('wget', ['--version']).status === 0;
 
 /** Each cell as its type (s, n, b, d, or f for a formula) and its value. */
 export function readSheet(path: string): [string, unknown][][] {

@@ -1,9 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { type ClientOptions, createClient } from '../../../shared/http/client.ts';
 import { fetchPage } from '../../../shared/http/fetch-page.ts';
@@ -37,26 +33,4 @@ export function openClient(options: Partial<ClientOptions> = {}) {
   const text = async (address: string, request: Partial<HttpRequest> = {}) =>
     Buffer.from((await fetchPage(client.send, address, (url) => ({ url, ...request }))).bytes).toString();
   return { ...client, text };
-}
-
-/** A root, an intermediate, and certificates for shop.test and 127.0.0.1. */
-export function makeCertificates() {
-  const cwd = mkdtempSync(join(tmpdir(), 'xmlcrawl-tls-'));
-  const openssl = (line: string) => execFileSync('openssl', line.split(' '), { cwd, stdio: 'pipe' });
-  const read = (name: string) => readFileSync(join(cwd, name), 'utf8');
-  const names = '-addext subjectAltName=DNS:shop.test,IP:127.0.0.1';
-  const make = (name: string, options: string) => {
-    openssl(`req -x509 -key key.pem -subj /CN=${name} -out ${name}.pem ${options}`);
-    return read(`${name}.pem`);
-  };
-  openssl('genrsa -out key.pem 2048');
-  const certificates = {
-    key: read('key.pem'),
-    root: make('root', '-days 2'),
-    intermediate: make('intermediate', '-CA root.pem -CAkey key.pem'),
-    leaf: make('leaf', `-CA intermediate.pem -CAkey key.pem ${names}`),
-    selfSigned: make('self', names),
-  };
-  rmSync(cwd, { recursive: true });
-  return { ...certificates, server: { key: certificates.key, cert: certificates.leaf + certificates.intermediate } };
 }

@@ -1,0 +1,46 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { hasPublicData } from './public-data.ts';
+
+export const CHROMIUM = process.env.CHROMIUM ?? '/usr/bin/chromium';
+export const PYTHON = '/usr/bin/python3';
+
+const runs = (program: string, ...parameters: string[]): boolean => spawnSync(program, parameters).status === 0;
+
+/** What some tests need and a machine may lack. */
+const NEEDS = {
+  chromium: {
+    isMet: () => existsSync(CHROMIUM),
+    advice: 'Rendering and the report need Chromium: apt install chromium, or set CHROMIUM to its path.',
+  },
+  django: {
+    isMet: () => runs(PYTHON, '-c', 'import django'),
+    advice: 'Logging in to a real application needs Django: apt install python3-django.',
+  },
+  openpyxl: {
+    isMet: () => runs(PYTHON, '-c', 'import openpyxl'),
+    advice: 'Reading xlsx files back needs openpyxl: apt install python3-openpyxl.',
+  },
+  wget: { isMet: () => runs('wget', '--version'), advice: "Reading wget's archives needs it: apt install wget." },
+  lambda: {
+    isMet: () => process.platform === 'linux' && process.arch === 'x64',
+    advice: "Lambda's Chromium needs Linux on x86_64.",
+  },
+  data: {
+    isMet: () => hasPublicData,
+    advice: 'The conformance tests need the public data sets in ../shared/data: see CONTRIBUTING.md.',
+  },
+};
+
+type Need = keyof typeof NEEDS;
+
+/** For `skipIf`. What `TESTS_REQUIRE` names is never skipped: without it, the file fails. */
+export function lacks(need: Need): boolean {
+  if (NEEDS[need].isMet()) return false;
+  if (process.env.TESTS_REQUIRE?.split(',').includes(need)) throw new Error(NEEDS[need].advice);
+  return true;
+}
+
+export function adviceOnWhatIsMissing(): string[] {
+  return Object.values(NEEDS).flatMap(({ isMet, advice }) => (isMet() ? [] : advice));
+}
