@@ -5,9 +5,12 @@ import { defineConfig } from 'vitest/config';
 
 const TESTS = 'test/**/*.test.ts';
 const LONG = /^test\/(?:aws|cli|crawl\/simulation|local|render)\//;
-const mocksModules = (file: string): boolean => /\bvi\.(?:mock|doMock)\(/.test(readFileSync(file, 'utf8'));
-const ALONE = globSync(TESTS).filter((file) => LONG.test(file) || mocksModules(file));
+const FILES = globSync(TESTS);
+const matching = (pattern: RegExp): string[] => FILES.filter((file) => pattern.test(readFileSync(file, 'utf8')));
+const DEPLOYING = matching(/support\/deploy\.ts/);
+const ALONE = [...FILES.filter((file) => LONG.test(file)), ...matching(/\bvi\.(?:mock|doMock)\(/)];
 
+const CACHE = join(import.meta.dirname, 'node_modules/.cache');
 const COMMON = {
   testTimeout: 120_000,
   hookTimeout: 180_000,
@@ -16,10 +19,14 @@ const COMMON = {
     CDK_DISABLE_CLI_TELEMETRY: 'true',
     XDG_STATE_HOME: join(tmpdir(), 'xmlcrawl-test-state'),
     // It halves the start of each command that a test runs from source.
-    NODE_COMPILE_CACHE: join(import.meta.dirname, 'node_modules/.cache/compiled'),
+    NODE_COMPILE_CACHE: join(CACHE, 'compiled'),
   },
 };
 
+const ON_A_STACK = {
+  globalSetup: 'test/aws/support/bundle-once.ts',
+  env: { ...COMMON.env, BUNDLED_APP: join(CACHE, `app-${process.pid}`, 'app.mjs') },
+};
 /** Loading the library takes longer than most short files do, so they share their workers. */
 const SHARING = { isolate: false, unstubEnvs: true, restoreMocks: true };
 
@@ -30,8 +37,9 @@ export default defineConfig({
     reporters: ['default', './test/support/skip-reporter.ts'],
     // They run in the order of their names, so the short files fill the end.
     projects: [
-      { test: { ...COMMON, name: 'alone', include: ALONE } },
-      { test: { ...COMMON, ...SHARING, name: 'shared', include: [TESTS], exclude: ALONE } },
+      { test: { ...COMMON, ...ON_A_STACK, name: 'aws', include: DEPLOYING } },
+      { test: { ...COMMON, name: 'long', include: ALONE, exclude: DEPLOYING } },
+      { test: { ...COMMON, ...SHARING, name: 'short', include: [TESTS], exclude: ALONE } },
     ],
   },
 });

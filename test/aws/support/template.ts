@@ -9,14 +9,14 @@ export type Loose = any;
 
 export type Assembly = Awaited<ReturnType<typeof synthesize>>;
 
-/** Runs the CDK app as `cdk synth` does, with the context of cdk.json. */
+/** Runs the CDK app as `cdk synth` does, with the context of cdk.json. A file that deploys gets it bundled. */
 export async function synthesize(context: Record<string, unknown> = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'xmlcrawl-synth-'));
   // A function's browser may still be writing there as it ends.
   const remove = () => rm(folder, { recursive: true, maxRetries: 5 });
   const settings = JSON.parse(await readFile('cdk.json', 'utf8'));
   const CDK_CONTEXT_JSON = JSON.stringify({ ...settings.context, ...context });
-  await promisify(execFile)(process.execPath, ['infra/app.ts'], {
+  await promisify(execFile)(process.execPath, [process.env.BUNDLED_APP ?? 'infra/app.ts'], {
     env: { ...process.env, CDK_OUTDIR: folder, CDK_CONTEXT_JSON },
   }).catch((error) => remove().then(() => Promise.reject(error)));
   const template = JSON.parse(await readFile(join(folder, 'Xmlcrawl.template.json'), 'utf8'));

@@ -1,0 +1,25 @@
+import { rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { buildSync } from 'esbuild';
+import type { TestProject } from 'vitest/node';
+import { bundleFunction, ENTRIES } from '../../../infra/bundle.ts';
+
+/**
+ * Bundling takes most of a synth from source. So the tests that deploy share one app with its functions bundled beside
+ * it, as the package has them.
+ */
+export default function setup({ config }: TestProject): () => void {
+  const outfile = config.env.BUNDLED_APP;
+  const folder = dirname(outfile);
+  buildSync({
+    entryPoints: ['infra/app.ts'],
+    outfile,
+    bundle: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+    banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+  });
+  for (const entry of ENTRIES) bundleFunction(entry, join(folder, 'functions', entry));
+  return () => rmSync(folder, { recursive: true });
+}
