@@ -67,7 +67,7 @@ export function bundleFunction(entry: Entry, folder: string): void {
 }
 
 /** CommonJS dependencies call `require` for Node's own modules. */
-const REQUIRE_BANNER = {
+export const REQUIRE_BANNER = {
   js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);",
 };
 

@@ -11,7 +11,7 @@ import {
 } from '../shared/crawl/store/ports.ts';
 import type { Rules } from '../shared/rules/model.ts';
 import { Api } from './api.ts';
-import { Handler } from './handler.ts';
+import { Handler, type HandlerProps } from './handler.ts';
 import type { Settings } from './props.ts';
 import { allowSecret, type LocatedSecret, locateSecret } from './secrets.ts';
 import type { Storage } from './storage.ts';
@@ -38,94 +38,118 @@ export interface Wiring {
   queues: Record<'fetch' | 'convert' | 'read' | 'jobs', WorkQueue> & { render?: WorkQueue };
 }
 
+/** What every function is made from. */
+interface Parts extends Wiring {
+  scope: Construct;
+  common: Pick<HandlerProps, 'logDays' | 'environment'>;
+  secrets: LocatedSecret[];
+}
+
 /** The functions, each with what calls it and no more than it needs. */
 export function addFunctions(
   scope: Construct,
   wiring: Wiring,
 ): { api: Api; render?: Handler } & Record<'fetch' | 'convert' | 'jobs' | 'deadLetter', Handler> {
-  const { settings, rules, storage, queues } = wiring;
-  const { logDays, processor } = settings;
-  const stack = Stack.of(scope);
+  const { settings, queues } = wiring;
   const secrets = new Map(
     Object.entries(settings.secrets).map(([name, source]) => [name, locateSecret(scope, source)]),
   );
-  const common = { logDays, environment: environmentOf(stack, wiring, secrets) };
+  const common = { logDays: settings.logDays, environment: environmentOf(Stack.of(scope), wiring, secrets) };
+  const parts: Parts = { ...wiring, scope, common, secrets: [...secrets.values()] };
+  const fetch = addFetch(parts);
+  const render = queues.render && addRender(parts, queues.render);
+  return {
+    fetch,
+    render,
+    convert: addConvert(parts),
+    jobs: addJobs(parts),
+    deadLetter: addDeadLetter(parts),
+    api: addApi(parts),
+  };
+}
 
+function addFetch(parts: Parts): Handler {
+  const { scope, common, queues } = parts;
   // Most of its time is spent waiting, so it has just the memory that the largest page needs.
   const fetch = new Handler(scope, 'Fetch', { ...common, entry: 'fetch', timeout: TIMEOUTS.fetch, memorySize: 320 });
-  fetch.consume(queues.fetch.queue, { batchSize: 1, maxConcurrency: settings.fetchConcurrency });
-  fetch.sendsTo(queues.fetch.queue, queues.read.queue, queues.jobs.queue);
-  storage.grant(fetch, { read: [RAW, DATA], write: [RAW, DATA] });
-  for (const secret of secrets.values()) allowSecret(fetch, secret);
+  letFetch(parts, fetch, queues.fetch, [queues.fetch, queues.read, queues.jobs]);
+  if (queues.render) fetch.sendsTo(queues.render.queue);
+  return fetch;
+}
 
-  let render: Handler | undefined;
-  if (queues.render) {
-    // It gets a whole core, and room for one heavy page.
-    render = new Handler(scope, 'Render', { ...common, entry: 'render', timeout: TIMEOUTS.render, memorySize: 2048 });
-    fetch.sendsTo(queues.render.queue);
-    // Ticks let pages out by the fetch function's concurrency. With less, leases would run out in this queue.
-    render.consume(queues.render.queue, { batchSize: 1, maxConcurrency: settings.fetchConcurrency });
-    // It runs no tick, so it cannot queue a job.
-    render.sendsTo(queues.fetch.queue, queues.read.queue);
-    storage.grant(render, { read: [RAW, DATA], write: [RAW, DATA] });
-    for (const secret of secrets.values()) allowSecret(render, secret);
-  }
-
-  const convert = new Handler(scope, 'Convert', {
+function addRender(parts: Parts, from: WorkQueue): Handler {
+  const { scope, common, queues } = parts;
+  // It gets a whole core, and room for one heavy page.
+  const render = new Handler(scope, 'Render', {
     ...common,
-    entry: 'convert',
-    timeout: TIMEOUTS.convert,
-    memorySize: 1024,
-    rules,
-    processor,
+    entry: 'render',
+    timeout: TIMEOUTS.render,
+    memorySize: 2048,
   });
-  const maxConcurrency = settings.convertConcurrency;
+  // It runs no tick, so it cannot queue a job.
+  letFetch(parts, render, from, [queues.fetch, queues.read]);
+  return render;
+}
+
+function letFetch({ settings, storage, secrets }: Parts, handler: Handler, from: WorkQueue, to: WorkQueue[]): void {
+  // Ticks let pages out by this concurrency. With less, leases would run out in the queue.
+  handler.consume(from.queue, { batchSize: 1, maxConcurrency: settings.fetchConcurrency });
+  handler.sendsTo(...to.map(({ queue }) => queue));
+  storage.grant(handler, { read: [RAW, DATA], write: [RAW, DATA] });
+  for (const secret of secrets) allowSecret(handler, secret);
+}
+
+function addConvert({ scope, common, settings, rules, storage, queues }: Parts): Handler {
+  const { processor, convertConcurrency: maxConcurrency } = settings;
+  const props = { ...common, rules, processor, timeout: TIMEOUTS.convert, memorySize: 1024 };
+  const convert = new Handler(scope, 'Convert', { ...props, entry: 'convert' });
   convert.consume(queues.convert.queue, { batchSize: 10, maxBatchingWindow: BATCHING_WINDOW, maxConcurrency });
   convert.consume(queues.read.queue, { batchSize: 1, maxConcurrency });
   convert.sendsTo(queues.fetch.queue, queues.read.queue, queues.jobs.queue);
   // It cannot write under a prefix that is announced, so its output can never call it again.
   storage.grant(convert, { read: [RAW, DATA, UPLOADS], write: [XML, DATA, CONVERTED] });
+  if (settings.pageEvents) allowEvents(convert);
+  return convert;
+}
 
-  const jobs = new Handler(scope, 'Jobs', {
-    ...common,
-    entry: 'jobs',
-    timeout: TIMEOUTS.jobs,
-    memorySize: 1024,
-    rules,
-    processor,
-  });
+function addJobs({ scope, common, settings: { processor }, rules, storage, queues }: Parts): Handler {
+  const props = { ...common, rules, processor, timeout: TIMEOUTS.jobs, memorySize: 1024 };
+  const jobs = new Handler(scope, 'Jobs', { ...props, entry: 'jobs' });
   jobs.consume(queues.jobs.queue, { batchSize: 1, maxConcurrency: 4 });
   jobs.sendsTo(queues.fetch.queue, queues.jobs.queue);
   storage.grant(jobs, { read: [RAW, DATA, OUTPUT], write: [DATA, OUTPUT], delete: [RAW, XML, DATA, OUTPUT] });
+  allowEvents(jobs);
+  return jobs;
+}
 
-  const bus = stack.formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' });
-  for (const handler of settings.pageEvents ? [jobs, convert] : [jobs])
-    handler.allow(['events:PutEvents'], [bus], { StringEquals: { 'events:source': SERVICE } });
+function allowEvents(handler: Handler): void {
+  const bus = Stack.of(handler).formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' });
+  handler.allow(['events:PutEvents'], [bus], { StringEquals: { 'events:source': SERVICE } });
+}
 
-  const deadLetter = new Handler(scope, 'DeadLetter', {
-    ...common,
-    entry: 'dead-letter',
-    timeout: Duration.seconds(30),
-    memorySize: 256,
-  });
+function addDeadLetter({ scope, common, storage, queues }: Parts): Handler {
+  const props = { ...common, timeout: Duration.seconds(30), memorySize: 256 };
+  const deadLetter = new Handler(scope, 'DeadLetter', { ...props, entry: 'dead-letter' });
   for (const { deadLetters } of Object.values(queues))
     deadLetter.consume(deadLetters, { batchSize: 10, maxConcurrency: 2 });
   deadLetter.sendsTo(queues.fetch.queue);
   storage.grantTable(deadLetter, ['GetItem', 'BatchGetItem', 'Query', 'PutItem']);
+  return deadLetter;
+}
 
+function addApi({ scope, common, rules, storage, queues }: Parts): Api {
   // API Gateway gives up after 30 seconds.
   const api = new Api(scope, 'Api', {
     ...common,
+    rules,
     entry: 'api',
     timeout: Duration.seconds(29),
     memorySize: 1024,
-    rules,
   });
   api.handler.sendsTo(queues.fetch.queue, queues.jobs.queue);
   // XML that it makes on demand becomes an output when it is too large for a response.
   storage.grant(api.handler, { read: [RAW, XML, DATA, OUTPUT], write: [DATA, OUTPUT] });
-
-  return { api, fetch, render, convert, jobs, deadLetter };
+  return api;
 }
 
 function environmentOf(

@@ -43,7 +43,7 @@ export async function downloadRaw(
   const key = rawBlob(address.id, address.page);
   const bytes = await store.blobs.get(key);
   if (!bytes) throw noSuchPage();
-  if (linkTo && bytes.length > MOST_BODY_BYTES) return Response.redirect(await linkTo(key), 303);
+  if (linkTo && bytes.length > MOST_BODY_BYTES) return seeOther(linkTo, key);
   return download(bytes, address.page);
 }
 
@@ -61,7 +61,7 @@ export async function downloadXml(
   // A link needs an object. Among the outputs, it expires soon and goes with its crawl.
   const key = stored ? xmlBlob(id, page) : `${outputFolder(id, 'xml')}${page}.xml`;
   if (!stored) await store.blobs.put(key, xml);
-  return Response.redirect(await linkTo(key), 303);
+  return seeOther(linkTo, key);
 }
 
 async function makeXml(store: StoreContext, { id, page }: PageAddress): Promise<Uint8Array> {
@@ -95,11 +95,11 @@ export async function downloadFile(
     throw new RequestError("There is no such file. Give the path from one of the crawl's records.", 'path', 404);
   if (!linkTo) return download(Readable.toWeb(Readable.from(readFile(store, id, file))) as ReadableStream, file.path);
   const parts = file.parts.map((part) => filePartBlob(id, part));
-  if (parts.length === 1) return Response.redirect(await linkTo(parts[0]), 303);
+  if (parts.length === 1) return seeOther(linkTo, parts[0]);
   // A link needs one object. Among the outputs, it expires soon.
   const key = outputFolder(id, 'files') + file.path;
   await store.blobs.join(key, parts);
-  return Response.redirect(await linkTo(key), 303);
+  return seeOther(linkTo, key);
 }
 
 export async function downloadOutput(
@@ -107,9 +107,13 @@ export async function downloadOutput(
   linkTo: LinkTo | undefined,
   key?: string,
 ): Promise<Response> {
-  if (key && linkTo) return Response.redirect(await linkTo(key), 303);
+  if (key && linkTo) return seeOther(linkTo, key);
   const bytes = key && (await blobs.get(key));
   if (!key || !bytes)
     throw new RequestError('This job has no file: it is not done, writes none, or its crawl was deleted.', 'id', 404);
   return download(bytes, key.slice(key.lastIndexOf('/') + 1));
+}
+
+async function seeOther(linkTo: LinkTo, key: string): Promise<Response> {
+  return Response.redirect(await linkTo(key), 303);
 }

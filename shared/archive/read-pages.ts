@@ -1,5 +1,5 @@
 import type { FetchedPage } from '../http/answer.ts';
-import { FetchError } from '../http/fetch-error.ts';
+import { causeIn, FetchError } from '../http/fetch-error.ts';
 import { unpack } from '../http/unpack.ts';
 import { mediaType } from '../markup/media-type.ts';
 import { type Head, readHead, type WarcRecord, warcRecords } from './warc-records.ts';
@@ -27,8 +27,8 @@ export async function* archivedPages(
       yield { url, ...(await pageIn(record)) };
     } catch (error) {
       if (!(error instanceof FetchError)) throw error;
-      // What follows a semicolon is a cure for a crawl, which does not help here.
-      passOver(error.message.split(';')[0]);
+      // Its cure is for a crawl, and does not help here.
+      passOver(causeIn(error.message));
     }
   }
 }

@@ -13,10 +13,10 @@ import type { DraftField, Layout, List, Subject } from './draft/model.ts';
 import { withUniqueNames } from './draft/names.ts';
 import { nextLink } from './draft/next-link.ts';
 import { rowFields } from './draft/row-fields.ts';
-import { best } from './draft/sampling.ts';
-import { typed } from './draft/types.ts';
+import { statedLanguage, typed } from './draft/types.ts';
 import { jsonOf } from './propose/places.ts';
 import { itemsWith, type RecipeOptions, readWith } from './propose/proposal.ts';
+import { best } from './sampling.ts';
 
 /** A list that scores less is no reason for a page, as with a few links or paragraphs. */
 const LEAST_SCORE = 150;
@@ -92,7 +92,7 @@ function shortened<Recipe extends RecipeOptions>(recipe: Recipe): Recipe | strin
 }
 
 function localeOf({ tree }: Page): string | undefined {
-  const language = tree.attribute(tree.elementsNamed('html')[0] ?? ROOT, 'lang') ?? '';
+  const language = statedLanguage(tree) ?? '';
   const isForeign = /^(?!en)[a-z]{2}(?:-[a-z]{2})?$/i.test(language);
   return isForeign && Intl.NumberFormat.supportedLocalesOf(language).length > 0 ? language : undefined;
 }

@@ -2,10 +2,9 @@ import { baseUrlOf, parseUrl } from '../markup/base-url.ts';
 import { LimitError } from '../markup/limits.ts';
 import { ROOT } from '../markup/node-kinds.ts';
 import { parseMarkup } from '../markup/parse.ts';
-import type { Tree } from '../markup/tree.ts';
 import { toBoolean } from '../query/conversions.ts';
 import type { LoginRule } from '../rules/model.ts';
-import { controlsOf, ownerOf, typeOf } from './form-controls.ts';
+import { controlsOf, formAt, ownerOf, typeOf } from './form-controls.ts';
 import type { FormPage } from './forms.ts';
 
 // What a page says of a login: where its form is, whether it has worked, and which links would end it.
@@ -78,8 +77,4 @@ export function looksLikeLogout(address: string): boolean {
   const { pathname, searchParams } = new URL(address);
   const parts = [pathname, ...[...searchParams].flat()].flatMap((text) => text.split(/[/;]/));
   return parts.some((part) => LOGOUT_PART.test(part));
-}
-
-function formAt(tree: Tree, node: number): number | undefined {
-  return tree.name(node) === 'form' ? node : ownerOf(tree, node);
 }

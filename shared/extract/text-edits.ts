@@ -15,7 +15,7 @@ export function edited(text: string, { regex, replace = {} }: Pick<Recipe, 'rege
 }
 
 /** The first group of the first match, or all of the match if the pattern has no group. */
-function capture(regex: RE2JS, text: string): string | null {
+export function capture(regex: RE2JS, text: string): string | null {
   const matcher = regex.matcher(text);
   const isFound = matcher.find();
   spend((isFound ? matcher.end() : text.length) * STEPS.parsedCharacter);

@@ -17,6 +17,10 @@ export function baseUrlOf(tree: Tree, pageUrl: string | undefined): string | und
   return base === undefined || /^(data|javascript):/.test(base) ? pageUrl : base;
 }
 
+export function isWebUrl(url: URL | null): url is URL {
+  return url?.protocol === 'http:' || url?.protocol === 'https:';
+}
+
 export function resolveUrl(reference: string, base: string | undefined, encoding?: string): string | undefined {
   return parseUrl(reference, base, encoding)?.href;
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyValueOf, type MergedRecord, mergedRecords } from '../crawl/results/records.ts';
-import { crawlStatus, lastGoodCrawl } from '../crawl/results/status.ts';
+import { lastGoodCrawl } from '../crawl/results/status.ts';
 import type { StoreContext } from '../crawl/store/context.ts';
 import { requireCrawl } from '../crawl/store/crawl-state.ts';
 import { CrawlRefusedError } from '../crawl/store/errors.ts';
@@ -92,8 +92,7 @@ async function judgeOf(ports: StoreContext, oldId: string, newId: string): Promi
   const rules = await rulesOf(ports, newId);
   const [removed, added] = [await sightOf(ports, newId, oldId), await sightOf(ports, oldId, newId)];
   // An item that has slid past a limit is not gone. But to someone who crawls only a list's first pages, one that appears there is new.
-  const isCutShort = (await crawlStatus(ports, newId)).limits.some((limit) => limit !== 'depth');
-  const sights = { removed: { ...removed, hasBlindSpot: removed.hasBlindSpot || isCutShort }, added };
+  const sights = { removed: { ...removed, hasBlindSpot: removed.hasBlindSpot || removed.isCutShort }, added };
   return { rules, sights, detailFields: detailFieldsOf(rules) };
 }
 

@@ -17,6 +17,8 @@ export interface Sight {
   ofPage(url: string): Promise<PageSight>;
   /** It could not read some page that lists items or leads to them, and an item may have moved there. */
   hasBlindSpot: boolean;
+  /** A limit on pages or time ended it. */
+  isCutShort: boolean;
 }
 
 /** A page is `gone` if the site says so, or if the pages that led to it were read and no longer do. */
@@ -37,13 +39,11 @@ const MOST_REMEMBERED_PAGES = 100_000;
 /** The sight of the crawl `id`, on the records of `otherId`. */
 export async function sightOf(ports: StoreContext, id: string, otherId: string): Promise<Sight> {
   const gaps = await gapsOf(ports, id);
-  const page = async (crawlId: string, pageId: string): Promise<PageState | undefined> =>
-    (await ports.table.get<PageState>(keyOf(crawlId, 'pages', pageId)))?.value;
   /** The two crawls may ignore different parameters, and then have different ids for one page. */
   const ownPage = async (idInOther: string): Promise<[pageId: string, PageState | undefined]> => {
-    const { url, method } = (await page(otherId, idInOther)) ?? {};
+    const { url, method } = (await pageIn(ports, otherId, idInOther)) ?? {};
     const pageId = url === undefined || method ? idInOther : await pageIdInCrawl(ports, id, url);
-    return [pageId, await page(id, pageId)];
+    return [pageId, await pageIn(ports, id, pageId)];
   };
   const sightOfOwn = (pageId: string, { state }: PageState): PageSight => {
     if (state === 'done') return 'read';
@@ -58,12 +58,12 @@ export async function sightOf(ports: StoreContext, id: string, otherId: string):
     if (known.size > MOST_REMEMBERED_PAGES) known.clear();
     const way = new Set([pageId]);
     let sight: PageSight | undefined;
-    let from = (await page(otherId, pageId))?.from;
+    let from = (await pageIn(ports, otherId, pageId))?.from;
     while (sight === undefined && from !== undefined && !way.has(from)) {
       const [ownId, own] = await ownPage(from);
       sight = own ? sightBehind(ownId, own) : known.get(from);
       if (sight === undefined) way.add(from);
-      from = (await page(otherId, from))?.from;
+      from = (await pageIn(ports, otherId, from))?.from;
     }
     // The way began at a start page that this crawl did not have.
     sight ??= gaps.isCutShort ? 'unknown' : 'gone';
@@ -76,7 +76,11 @@ export async function sightOf(ports: StoreContext, id: string, otherId: string):
     const [ownId, own] = await ownPage(pageId);
     return own ? sightOfOwn(ownId, own) : traceBack(pageId);
   });
-  return { ofPage, hasBlindSpot: gaps.hasFailedList || (await hasShutPage(ports, id, otherId)) };
+  return {
+    ofPage,
+    isCutShort: gaps.isCutShort,
+    hasBlindSpot: gaps.hasFailedList || (await hasShutPage(ports, id, otherId)),
+  };
 }
 
 async function gapsOf(ports: StoreContext, id: string): Promise<Gaps> {
@@ -90,7 +94,7 @@ async function gapsOf(ports: StoreContext, id: string): Promise<Gaps> {
     if (limit === 'depth' || tooDeep) gaps.atDepthLimit.add(pageId);
     if (!failedVisit) continue;
     const visit = await unbox(ports, failedVisit);
-    const reason = (await ports.table.get<PageState>(keyOf(id, 'pages', pageId)))?.value.reason;
+    const reason = (await pageIn(ports, id, pageId))?.reason;
     // A page that is not there holds nothing that could have moved to it.
     if (reason !== 'HTTP 404' && reason !== 'HTTP 410')
       gaps.hasFailedList ||= visit.details !== undefined || listsItems(rules, visit);
@@ -108,9 +112,13 @@ async function hasShutPage(ports: StoreContext, id: string, otherId: string): Pr
     if (value.method) return true;
     if (value.reason?.startsWith(LIMIT_REASON)) continue;
     const pageId = await pageIdInCrawl(ports, otherId, value.url);
-    if ((await ports.table.get<PageState>(keyOf(otherId, 'pages', pageId)))?.value.state === 'done') return true;
+    if ((await pageIn(ports, otherId, pageId))?.state === 'done') return true;
   }
   return false;
+}
+
+async function pageIn({ table }: StoreContext, crawlId: string, pageId: string): Promise<PageState | undefined> {
+  return (await table.get<PageState>(keyOf(crawlId, 'pages', pageId)))?.value;
 }
 
 /** A 404 is how a range ends. But while the site itself links to a page, a 404 is a fault of the site's. */

@@ -1,8 +1,10 @@
+import { isWebUrl } from '../markup/base-url.ts';
 import { dayNumber } from '../query/days.ts';
-import { faultInDayFormat } from './day-format.ts';
+import { ANY_DAY, faultInDayFormat } from './day-format.ts';
 import type { Days, Fields, PageRange, Start, StartList } from './model.ts';
 import { fillText, ifFilled, placeholdersIn } from './placeholders.ts';
 import { faultInCredentials, faultInRequest, requestRuleOf } from './request-schema.ts';
+import type { Fail } from './requests.ts';
 import type { Path } from './rule-error.ts';
 import type { RulesDefinition, StartDefinition } from './schema.ts';
 import { readStartList, StartListError, type StoredLists, summarize } from './start-list.ts';
@@ -18,10 +20,8 @@ export interface StartSurroundings {
   /** It gains each file that is read. */
   lists: StoredLists;
   typeName(name: string, path: Path): string;
-  fail(path: Path, message: string): unknown;
+  fail: Fail;
 }
-
-const ANY_DAY = '2000-01-01';
 
 export function compileStart(entry: StartDefinition, path: Path, around: StartSurroundings): Start {
   const { definition, fail } = around;
@@ -50,7 +50,7 @@ export function compileStart(entry: StartDefinition, path: Path, around: StartSu
 }
 
 export function isWebAddress(template: string): boolean {
-  return /^https?:$/.test(URL.parse(template.replaceAll('{i}', '1'))?.protocol ?? '');
+  return isWebUrl(URL.parse(template.replaceAll('{i}', '1')));
 }
 
 function paramsOf({ params = {} }: RulesDefinition): { params: Fields } {

@@ -12,6 +12,7 @@ import {
   DEFAULT_LIMITS,
   DEFAULT_RATE,
   type Field,
+  type Fields,
   type Json,
   type LinkRule,
   type PageType,
@@ -57,7 +58,9 @@ type WrittenSource = SourceDefinition & Pick<Exclude<RecipeDefinition, string>, 
 
 export interface CompilerOptions {
   isStored?: boolean;
+  /** Where the files that it names lie. Without this, it may name none. */
   folder?: string;
+  /** The files that it names, if they have been read before. */
   lists?: StoredLists;
 }
 
@@ -87,32 +90,12 @@ export class RulesCompiler {
       (start) => start.list?.origins ?? ifFilled(() => firstAddress(start, { params })) ?? [],
     );
     const startColumns = starts.flatMap((start) => [...Object.keys(start.with), ...(start.list?.columns ?? [])]);
-    const fieldNames = [...pages.values()].flatMap(columnsOf);
-    const canFail = [...pages.values()].some(({ detail }) => detail) || hasFileFields({ pages });
-    const extra = canFail ? ['_url', '_error'] : ['_url'];
-    const columns = [...new Set([...fieldNames, ...startColumns, ...extra])];
-    if (!this.#isStored) this.mistakes.push(...unknownVariables(pages, [...Object.keys(params), ...startColumns]));
-    if (!this.#isStored)
-      this.mistakes.push(...faultyDateComparisons(pages, params), ...faultyDateArguments(pages, params, true));
-    const { key, rate = DEFAULT_RATE } = definition;
-    if (key !== undefined && !columns.includes(key))
-      this.#fail(['key'], `names no field; choose one of ${columns.join(', ')}`);
-    const listed = (definition.hosts ?? []).map((host, index) => {
-      return (
-        URL.parse(host.includes('://') ? host : `http://${host}`)?.host ??
-        this.#fail(['hosts', index], 'is not a host name')
-      );
-    });
-    const hosts = [...startUrls.map((url) => URL.parse(url)?.host ?? ''), ...listed];
-    const { robots, incremental, expect, schedule } = definition;
-    const counted = [...new Set([...pages.values()].flatMap(({ fields }) => countedNames(fields)))];
-    for (const field of Object.keys(expect?.filled ?? {})) {
-      if (!counted.includes(field))
-        this.#fail(['expect', 'filled', field], `names no field; choose one of ${counted.join(', ')}`);
-    }
+    const columns = columnsOfRecords(pages, startColumns);
+    if (!this.#isStored) this.#checkExpressions(pages, params, startColumns);
+    this.#checkFieldNames(pages, columns);
+    const hosts = [...startUrls.map((url) => URL.parse(url)?.host ?? ''), ...this.#listedHosts()];
+    const { key, rate = DEFAULT_RATE, robots, incremental, expect, schedule } = definition;
     const fail = this.#fail.bind(this);
-    const select = (selector: string, at: Path): Query =>
-      this.#attempt(at, () => compileSelector(selector)) ?? compileSelector('.');
     const tls = definition.tls && compileTls(definition.tls, this.#folder, fail);
     const named = { name, ...definition, ...(tls && { tls }) };
     return {
@@ -131,12 +114,37 @@ export class RulesCompiler {
       charset: definition.charset,
       robots,
       requests: compileRequests(definition, startUrls, fail, tls),
-      login: definition.login && compileLogin(definition.login, params, select, fail),
+      login: definition.login && compileLogin(definition.login, params, this.#query.bind(this), fail),
       ignoreParams: typeof definition.ignoreParams === 'string' ? [definition.ignoreParams] : definition.ignoreParams,
       incremental,
       expect,
       schedule: schedule && compileSchedule(schedule, fail),
     };
+  }
+
+  #checkExpressions(pages: Rules['pages'], params: Fields, startColumns: string[]): void {
+    this.mistakes.push(
+      ...unknownVariables(pages, [...Object.keys(params), ...startColumns]),
+      ...faultyDateComparisons(pages, params),
+      ...faultyDateArguments(pages, params, true),
+    );
+  }
+
+  #checkFieldNames(pages: Rules['pages'], columns: string[]): void {
+    const { key, expect } = this.#definition;
+    const check = (name: string, known: string[], path: Path): void => {
+      if (!known.includes(name)) this.#fail(path, `names no field; choose one of ${known.join(', ')}`);
+    };
+    if (key !== undefined) check(key, columns, ['key']);
+    const counted = [...new Set([...pages.values()].flatMap(({ fields }) => countedNames(fields)))];
+    for (const name of Object.keys(expect?.filled ?? {})) check(name, counted, ['expect', 'filled', name]);
+  }
+
+  #listedHosts(): string[] {
+    return (this.#definition.hosts ?? []).map((host, index) => {
+      const url = URL.parse(host.includes('://') ? host : `http://${host}`);
+      return url?.host ?? this.#fail(['hosts', index], 'is not a host name');
+    });
   }
 
   #start(written: StartDefinition, path: Path): Start {
@@ -196,8 +204,13 @@ export class RulesCompiler {
     };
   }
 
+  /** A wrong one is noted, and gets a stand-in so that the search for mistakes can go on. */
+  #query(selector: string, path: Path, language?: Language): Query {
+    return this.#attempt(path, () => compileSelector(selector, language)) ?? compileSelector('.');
+  }
+
   #elements(selector: string, path: Path): Query {
-    const query = this.#attempt(path, () => compileSelector(selector)) ?? compileSelector('.');
+    const query = this.#query(selector, path);
     if (query.type !== 'nodes') this.#fail(path, 'gives a single value; select elements');
     return query;
   }
@@ -211,10 +224,7 @@ export class RulesCompiler {
   /** XPath that needs the crawl's values, or its `today`, is computed for each item. */
   #selected(selector: string, path: Path, language: Language = languageOf(selector)): Source {
     if (language === 'xpath' && needsBindings(selector)) return this.#computed(selector, path);
-    return {
-      kind: 'selector',
-      query: this.#attempt(path, () => compileSelector(selector, language)) ?? compileSelector('.'),
-    };
+    return { kind: 'selector', query: this.#query(selector, path, language) };
   }
 
   #fields(definitions: FieldsDefinition, owner: Path): Field[] {
@@ -264,8 +274,6 @@ export class RulesCompiler {
   }
 
   #sourcesByKey(written: WrittenSource, path: Path): Source[] {
-    const select = (selector: string, at: Path): Query =>
-      this.#attempt(at, () => compileSelector(selector)) ?? compileSelector('.');
     const { script, variable, json = '' } = written;
     const kinds = SOURCE_KEYS.filter((key) => written[key] !== undefined);
     if (written.response !== undefined) return this.#answerSources(written.response, json, path);
@@ -275,7 +283,7 @@ export class RulesCompiler {
       return [{ kind: 'article', part: written.article }];
     }
     if (variable !== undefined || script !== undefined) {
-      const query = select(script ?? 'script', [...path, 'script']);
+      const query = this.#query(script ?? 'script', [...path, 'script']);
       return [{ kind: 'script', query, variable, path: this.#dataPath([json].flat()[0] ?? '', [...path, 'json']) }];
     }
     if (kinds.length === 0 && 'fields' in written) return [{ kind: 'selector', query: compileSelector('.') }];
@@ -287,7 +295,7 @@ export class RulesCompiler {
         if (kind === 'css' || kind === 'xpath') return this.#selected(text, at, kind);
         if (kind === 'compute') return this.#computed(text, at);
         if (kind === 'header') return { kind, name: text.toLowerCase(), rel: written.rel };
-        if (kind === 'table') return { kind, query: select(text, at) };
+        if (kind === 'table') return { kind, query: this.#query(text, at) };
         const isPlainName = kind === 'meta' || kind === 'column';
         return { kind, path: isPlainName ? text : this.#dataPath(text, at) };
       });
@@ -334,6 +342,12 @@ export class RulesCompiler {
     this.mistakes.push({ path, message });
     return '';
   }
+}
+
+function columnsOfRecords(pages: Rules['pages'], startColumns: string[]): string[] {
+  const types = [...pages.values()];
+  const canFail = types.some(({ detail }) => detail) || hasFileFields({ pages });
+  return [...new Set([...types.flatMap(columnsOf), ...startColumns, '_url', ...(canFail ? ['_error'] : [])])];
 }
 
 /** The names under which fields are counted: an object's own fields as `offer.price`. */

@@ -1,11 +1,10 @@
 import { dayNumber } from '../query/days.ts';
 import type { Expression } from '../query/expression.ts';
 import { partsOf } from '../query/variables.ts';
+import { ANY_DAY } from './day-format.ts';
 import type { Mistake } from './explain-issues.ts';
 import type { Fields, Json, PageType, Source } from './model.ts';
 import { sourcesOfType } from './page-parts.ts';
-
-const ANY_DAY = '2000-01-01';
 
 /** XPath orders only numbers, so a date that is compared without `date()` would keep all items or none, in silence. */
 export function faultyDateComparisons(pages: Map<string, PageType>, params: Fields): Mistake[] {

@@ -2,6 +2,8 @@ import { dateOfDay } from '../query/days.ts';
 
 type Writer = (date: Date, locale: string) => string;
 
+/** It stands for today where it only matters whether a text is a day. */
+export const ANY_DAY = '2000-01-01';
 const PART = /'((?:[^']|'')*)'|([a-zA-Z])\2*/g;
 
 const padded = (number: number, digits: number): string => String(number).padStart(digits, '0');

@@ -1,7 +1,7 @@
 import type { Rules } from './model.ts';
 
 /** The page types that an item of this type goes through, by one `detail` link after another. */
-export function detailTypesOf({ pages }: Rules, as: string): Set<string> {
+function detailTypesOf({ pages }: Rules, as: string): Set<string> {
   const types = new Set<string>();
   for (let link = pages.get(as)?.detail; link && !types.has(link.as); link = pages.get(link.as)?.detail)
     types.add(link.as);

@@ -10,18 +10,17 @@ export function loadRuleFolder(folder: string): Map<string, Rules> {
   try {
     names = readdirSync(folder).filter((name) => /^[^.].*\.(?:ya?ml|json|xml)$/i.test(name));
   } catch (error) {
-    throw new RuleError(folder, [
-      { message: `cannot be read as a folder (${(error as NodeJS.ErrnoException).code}); check the path` },
-    ]);
+    throw new RuleError(
+      folder,
+      `cannot be read as a folder (${(error as NodeJS.ErrnoException).code}); check the path`,
+    );
   }
   const rulesByName = new Map<string, Rules>();
   for (const file of names.sort().map((name) => join(folder, name))) {
     const rules = readRules(file);
     const name = rules.name.normalize();
     if (rulesByName.has(name))
-      throw new RuleError(file, [
-        { message: `another file here is also named ${name}; give one of them another name` },
-      ]);
+      throw new RuleError(file, `another file here is also named ${name}; give one of them another name`);
     rulesByName.set(name, rules);
   }
   return rulesByName;

@@ -1,40 +1,23 @@
-import { readFileSync, statSync } from 'node:fs';
 import { dirname, parse as parsePath } from 'node:path';
-import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
-import { decodeText } from '../markup/charset.ts';
-import type { CompilerOptions } from './compile.ts';
-import { RulesCompiler } from './compile.ts';
+import { type CompilerOptions, RulesCompiler } from './compile.ts';
 import { explainIssues, listAllowedKeys, type Mistake, NO_VALUE } from './explain-issues.ts';
 import type { Fields, Json, Rules } from './model.ts';
-import { type Path, type Place, type Problem, RuleError } from './rule-error.ts';
+import { type Places, readYaml } from './read-yaml.ts';
+import { RuleError } from './rule-error.ts';
 import { type RulesDefinition, rulesSchema } from './schema.ts';
 import type { StoredLists } from './start-list.ts';
+import { decodeUserFile, readUpTo } from './user-files.ts';
 import { compileXmlRules } from './xml-rules.ts';
 
 /** Where a definition comes from. */
-interface Origin {
+interface Origin extends CompilerOptions, Partial<Places> {
   name?: string;
   file?: string;
-  placeOf?(path: Path): Place | undefined;
-  /** Whether YAML took a key's value, such as `#price`, for a comment. */
-  isLostAsComment?(path: Path): boolean;
-  isStored?: boolean;
-  /** Where the files that it names lie. Without this, it may name none. */
-  folder?: string;
-  /** The files that it names, if they have been read before. */
-  lists?: StoredLists;
 }
 
 type Stored = { definition: RulesDefinition; lists?: Json & StoredLists; xml?: string; name: string };
 
 const MOST_BYTES = 2 ** 20;
-/** What pasting brings into a file, and the YAML parser's complaints would not name. */
-const PASTING_FAULTS: [RegExp, string][] = [
-  [/(?<=^ {0,80})\/\/ /m, 'a rule file has no // comments; delete the line, or start it with #'],
-  [/^```/m, 'this is a Markdown fence; delete the line'],
-  [/(?<=^ {0,80}|:)\u00a0/m, 'this is a no-break space; type a plain one'],
-  [/(?<=^ {0,80})\t(?=\s*[\w-])/m, 'YAML cannot be indented by tabs; use spaces'],
-];
 
 export async function loadRules(file: string): Promise<Rules> {
   return readRules(file);
@@ -44,21 +27,15 @@ export async function loadRules(file: string): Promise<Rules> {
 export function readRules(file: string): Rules {
   let bytes: Buffer | undefined;
   try {
-    if (statSync(file).size <= MOST_BYTES) bytes = readFileSync(file);
+    bytes = readUpTo(file, MOST_BYTES);
   } catch (error) {
-    throw new RuleError(file, [
-      { message: `cannot be read (${(error as NodeJS.ErrnoException).code}); check the path` },
-    ]);
+    throw new RuleError(file, `cannot be read (${(error as NodeJS.ErrnoException).code}); check the path`);
   }
-  if (!bytes) throw new RuleError(file, [{ message: 'is past the limit of 1 MiB for a rule file; split it' }]);
-  const { text, confidence } = decodeText(bytes);
-  if (confidence === 'guessed') {
-    const line = bytes.toString().split('\ufffd')[0].split('\n').length;
-    throw new RuleError(file, [
-      { message: 'is in a legacy code page that it does not name; save it as UTF-8', place: { line, column: 1 } },
-    ]);
-  }
-  return parseText(text, { name: parsePath(file).name, file, folder: dirname(file) });
+  if (!bytes) throw new RuleError(file, 'is past the limit of 1 MiB for a rule file; split it');
+  const decoded = decodeUserFile(bytes);
+  if ('text' in decoded) return parseText(decoded.text, { name: parsePath(file).name, file, folder: dirname(file) });
+  const place = { line: decoded.firstLegacyLine, column: 1 };
+  throw new RuleError(file, [{ message: 'is in a legacy code page that it does not name; save it as UTF-8', place }]);
 }
 
 /** Reads YAML, JSON or XML, and tells them apart by itself. `name` is for rules that give none. */
@@ -83,32 +60,8 @@ function parseText(source: string, { name, file, ...origin }: Origin & { name: s
     throw new RuleError(file, [
       { message: 'the file is empty; a rule needs start and pages', place: { line: 1, column: 1 } },
     ]);
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
-  const placeAt = (offset: number): Place => ({
-    line: lineCounter.linePos(offset).line,
-    column: lineCounter.linePos(offset).col,
-  });
-  if (document.errors.length > 0)
-    throw new RuleError(
-      file,
-      pastingFault(text, placeAt) ?? document.errors.map(({ message, pos }) => ({ message, place: placeAt(pos[0]) })),
-    );
-  let definition: unknown;
-  try {
-    definition = document.toJS();
-  } catch (error) {
-    throw new RuleError(file, [
-      { message: `${(error as Error).message}; put quotes around a selector that starts with *` },
-    ]);
-  }
-  return compile(definition, {
-    name,
-    file,
-    ...origin,
-    placeOf: (path) => placeAt(offsetOf(document, path)),
-    isLostAsComment: (path) => /^(?:[^\n#]*: )? *#\S/.test(text.slice(offsetOf(document, path))),
-  });
+  const { definition, ...places } = readYaml(text, file);
+  return compile(definition, { name, file, ...origin, ...places });
 }
 
 export function defineRules(definition: RulesDefinition): Rules {
@@ -150,11 +103,6 @@ function compile(definition: unknown, origin: Origin = {}): Rules {
   return rules;
 }
 
-function pastingFault(text: string, placeAt: (offset: number) => Place): Problem[] | undefined {
-  const [pattern, message] = PASTING_FAULTS.find(([fault]) => fault.test(text)) ?? [];
-  return pattern && message ? [{ message, place: placeAt(text.search(pattern)) }] : undefined;
-}
-
 /** What is still wrong once the misshapen keys are taken out, so that one run reports all that it can. */
 function laterMistakes(definition: unknown, known: Mistake[], options: CompilerOptions): Mistake[] {
   const rest = JSON.parse(JSON.stringify(definition ?? null));
@@ -170,18 +118,4 @@ function laterMistakes(definition: unknown, known: Mistake[], options: CompilerO
   return compiler.mistakes.filter(
     ({ path }) => !known.some((mistake) => path.every((key, index) => mistake.path[index] === key)),
   );
-}
-
-/** Where the last key or entry of `path` that exists is written. */
-function offsetOf(document: Document, path: Path): number {
-  let node: unknown = document.contents;
-  let offset = 0;
-  for (const key of path) {
-    const pair = isMap(node)
-      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
-      : undefined;
-    node = isSeq(node) ? node.items[key as number] : pair?.value;
-    offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
-  }
-  return offset;
 }

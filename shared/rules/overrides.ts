@@ -22,14 +22,13 @@ export function withOverrides(rules: Rules, overrides: Overrides): Rules {
     incremental = rules.incremental,
   } = overrides;
   if (key !== undefined && !rules.columns.includes(key)) {
-    throw new RuleError(rules.name, [
-      { message: `the key ${key} is not a field of these rules; choose one of ${rules.columns.join(', ')}` },
-    ]);
+    throw new RuleError(
+      rules.name,
+      `the key ${key} is not a field of these rules; choose one of ${rules.columns.join(', ')}`,
+    );
   }
   if (charset !== undefined && !charsetNamed(charset))
-    throw new RuleError(rules.name, [
-      { message: `there is no charset ${charset}; give one such as ${CHARSET_EXAMPLES}` },
-    ]);
+    throw new RuleError(rules.name, `there is no charset ${charset}; give one such as ${CHARSET_EXAMPLES}`);
   return {
     ...withParams(rules, overrides.params ?? {}),
     rate,

@@ -4,7 +4,7 @@ import { variablesIn } from '../query/variables.ts';
 import type { Field, LinkRule, PageType, Recipe, Source } from './model.ts';
 import { placeholdersIn } from './placeholders.ts';
 
-export function linkRulesOf({ detail, follow }: PageType): LinkRule[] {
+function linkRulesOf({ detail, follow }: PageType): LinkRule[] {
   return detail ? [detail, ...follow] : follow;
 }
 

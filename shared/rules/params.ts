@@ -6,8 +6,8 @@ import { RuleError } from './rule-error.ts';
 /** The rules are compiled again, as a param can decide a start's host, its days or an action's text. */
 export function withParams(rules: Rules, given: Fields): Rules {
   if (Object.keys(given).length === 0) return rules;
+  checkDates(rules, given);
   const chosen = Object.fromEntries(Object.entries(given).map(([name, value]) => [name, typed(rules, name, value)]));
-  checkDates(rules, chosen);
   const { stored, starts, hosts, requests, login, pages, params } = recompile(rules, { ...rules.params, ...chosen });
   const chosenParams = [...new Set([...(rules.chosenParams ?? []), ...Object.keys(chosen)])];
   return { ...rules, stored, starts, hosts, requests, login, pages, params, chosenParams };
@@ -21,8 +21,8 @@ export function withParamsOf(source: Rules, rules: Rules): Rules {
   return withParams(rules, Object.fromEntries(inherited.map((name) => [name, source.params[name]])));
 }
 
-function checkDates({ name, pages }: Rules, chosen: Fields): void {
-  const problems = faultyDateArguments(pages, chosen).map(({ path, message }) => ({
+function checkDates({ name, pages }: Rules, given: Fields): void {
+  const problems = faultyDateArguments(pages, given).map(({ path, message }) => ({
     message: `${path.join('.')} ${message}`,
   }));
   if (problems.length > 0) throw new RuleError(name, problems);
@@ -30,7 +30,7 @@ function checkDates({ name, pages }: Rules, chosen: Fields): void {
 
 /** A command line has only text, so a value takes the type of its default. */
 function typed({ name: file, params }: Rules, name: string, value: Json): Json {
-  const refusal = (message: string): RuleError => new RuleError(file, [{ message }]);
+  const refusal = (message: string): RuleError => new RuleError(file, message);
   if (!Object.hasOwn(params, name)) {
     const known = Object.keys(params).join(', ');
     throw refusal(`there is no param ${name}; ${known ? `choose one of ${known}` : 'give it a default under params'}`);

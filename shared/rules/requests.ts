@@ -1,3 +1,4 @@
+import { isWebUrl } from '../markup/base-url.ts';
 import type { Header, ProxyRule, RequestRules, TlsRule } from './model.ts';
 import type { Path } from './rule-error.ts';
 import type { RulesDefinition, SecretDefinition } from './schema.ts';
@@ -72,7 +73,7 @@ export function secretIn(written: string | SecretDefinition, path: Path, fail: F
 
 export function originIn(address: string, path: Path, fail: Fail): string {
   const url = URL.parse(address);
-  if (url && /^https?:$/.test(url.protocol)) return url.origin;
+  if (isWebUrl(url)) return url.origin;
   fail(path, 'is not an address; start it with http:// or https://');
   return '';
 }

@@ -14,7 +14,8 @@ export type Path = PropertyKey[];
 export class RuleError extends Error {
   override readonly name = 'RuleError';
 
-  constructor(file: string, problems: Problem[]) {
+  constructor(file: string, found: Problem[] | string) {
+    const problems: Problem[] = typeof found === 'string' ? [{ message: found }] : found;
     const lines = problems
       .toSorted((a, b) => (a.place?.line ?? 0) - (b.place?.line ?? 0))
       .map(({ message, place }) => `${file}:${place ? `${place.line}:${place.column}` : ''} ${message}`);

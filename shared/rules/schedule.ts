@@ -1,8 +1,6 @@
 import type { Schedule } from './model.ts';
-import type { Path } from './rule-error.ts';
+import type { Fail } from './requests.ts';
 import type { RulesDefinition } from './schema.ts';
-
-type Fail = (path: Path, message: string) => unknown;
 
 const DAYS = 'SUN MON TUE WED THU FRI SAT'.split(' ');
 const MONTHS = 'JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC'.split(' ');

@@ -1,6 +1,6 @@
 import { dayNumber, isoDateAt } from '../query/days.ts';
 import { formatDay } from './day-format.ts';
-import type { Fields, PageRange, PlannedRequest, RequestRule, Rules, Start } from './model.ts';
+import type { Fields, PageRange, PlannedRequest, RequestRule, Rules, Start, StartRow } from './model.ts';
 import { fillAddress, fillDetails, fillFields, type Lookup } from './placeholders.ts';
 
 export type StartSettings = Pick<Rules, 'params' | 'today'>;
@@ -30,6 +30,14 @@ export function requestAt(start: Start, settings: StartSettings, offset: number)
   const day = days && formatDay(dayLimits(start, settings)[0] + Math.floor(offset / pages), days.format, days.locale);
   const values = start.fillsWith ? fillFields(start.with, lookupAt({ day }, settings.params)) : start.with;
   return { ...fillRequest(start, { index, day }, settings.params), index, day, with: values };
+}
+
+/** The request for one row of a start's file. Its address is no template. */
+export function requestOfRow(start: Start, { params }: StartSettings, [url, cells]: StartRow): StartRequest {
+  const lookup = lookupAt({}, params);
+  const values = start.fillsWith ? fillFields(start.with, lookup) : start.with;
+  const details = start.request && fillDetails(start.request, lookup);
+  return { url: new URL(url).href, details, with: { ...values, ...cells } };
 }
 
 export function fillRequest(

@@ -2,10 +2,8 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { TlsRule } from './model.ts';
-import type { Path } from './rule-error.ts';
+import type { Fail } from './requests.ts';
 import type { RulesDefinition } from './schema.ts';
-
-type Fail = (path: Path, message: string) => unknown;
 
 const MOST_BYTES = 512 * 1024;
 const PEM_START = '-----BEGIN ';

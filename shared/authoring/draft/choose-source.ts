@@ -1,9 +1,9 @@
 import type { Match } from '../../extract/sources.ts';
 import { collapse } from '../../markup/readable-text.ts';
 import { COST, type Proposal, type RecipeOptions, readWith } from '../propose/proposal.ts';
+import { best, mean, shareOf } from '../sampling.ts';
 import { likeness } from './kinds.ts';
 import type { Subject } from './model.ts';
-import { best, mean, shareOf } from './sampling.ts';
 
 const COST_WEIGHT = 0.015;
 /** A label or a header is believed even where it is often empty, and another source would fill the gaps. */

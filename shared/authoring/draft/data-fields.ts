@@ -1,10 +1,10 @@
 import type { Match } from '../../extract/sources.ts';
 import { leavesOf } from '../propose/places.ts';
+import { shareOf, spread } from '../sampling.ts';
 import { textsWith } from './choose-source.ts';
 import { kindOf } from './kinds.ts';
 import type { DraftField, Subject } from './model.ts';
 import { nameFromPath } from './names.ts';
-import { shareOf, spread } from './sampling.ts';
 
 const SAMPLED_ROWS = 20;
 const MOST_FIELDS = 20;

@@ -5,9 +5,9 @@ import type { Json } from '../../rules/model.ts';
 import type { SourceDefinition } from '../../rules/schema.ts';
 import { jsonOf, leavesOf, pathInto, typedObjects } from '../propose/places.ts';
 import { itemsWith } from '../propose/proposal.ts';
+import { mean, spread } from '../sampling.ts';
 import { hasDate } from './kinds.ts';
 import type { ScoredList } from './model.ts';
-import { mean, spread } from './sampling.ts';
 
 const SAMPLED_ROWS = 10;
 const TELLING_VALUES = 10;

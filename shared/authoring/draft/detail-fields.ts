@@ -7,6 +7,7 @@ import { labelOf } from '../propose/labels.ts';
 import { escapePattern } from '../propose/patterns.ts';
 import { leavesOf, nodePlaces, type Place, typedObjects } from '../propose/places.ts';
 import type { RecipeOptions } from '../propose/proposal.ts';
+import { best } from '../sampling.ts';
 import { textsWith } from './choose-source.ts';
 import { SITE_TYPES } from './data-lists.ts';
 import { hasText, nameOf } from './groups.ts';
@@ -14,7 +15,6 @@ import { hasDate, kindOf } from './kinds.ts';
 import { isFurniture } from './markup-lists.ts';
 import type { DraftField, Subject } from './model.ts';
 import { nameFrom, nameFromPath, statedName } from './names.ts';
-import { best } from './sampling.ts';
 
 const MOST_FIELDS = 20;
 const LONGEST_VALUE = 300;

@@ -2,9 +2,9 @@ import { resolveUrl } from '../../markup/base-url.ts';
 import { collapse } from '../../markup/readable-text.ts';
 import { convertText } from '../../values/convert.ts';
 import { escapePattern, indexOfWhole } from '../propose/patterns.ts';
+import { best } from '../sampling.ts';
 import { kindOf } from './kinds.ts';
 import type { Subject } from './model.ts';
-import { best } from './sampling.ts';
 
 const LONGEST_SUGGESTION = 200;
 /** Characters that look alike, and that a keyboard or a clipboard may swap. */

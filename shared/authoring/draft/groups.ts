@@ -1,10 +1,10 @@
+import { childElements } from '../../extract/nodes.ts';
 import { ELEMENT, ROOT, TEXT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
-import { classesOf, isLasting, isStyle, stemOf } from '../propose/class-names.ts';
+import { authoredClassesOf, classesOf, isStyle } from '../propose/class-names.ts';
 import { headerRowOf, isLabel } from '../propose/labels.ts';
-import { childElements } from '../propose/steps.ts';
-import { addTo, shareOf, spread } from './sampling.ts';
+import { addTo, shareOf, spread } from '../sampling.ts';
 
 const UNSEEN = new Set('head script style template noscript svg select br'.split(' '));
 /** Rows of one list differ in these. */
@@ -150,6 +150,6 @@ function columnsOf(tree: Tree, row: number): string {
 }
 
 function mainClassOf(tree: Tree, node: number): string {
-  const names = classesOf(tree, node).flatMap((name) => (isLasting(name) ? name : (stemOf(name) ?? [])));
+  const names = authoredClassesOf(tree, node);
   return names.find((name) => !isStyle(name)) ?? names[0] ?? '';
 }

@@ -2,11 +2,11 @@ import { ELEMENT, NO_NODE, ROOT, TEXT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { headerRowOf } from '../propose/labels.ts';
+import { best, mean, shareOf, spread } from '../sampling.ts';
 import { areProperties, groupsIn, hasLink, hasText, nameOf, rowsAmong, shapeOf, widened } from './groups.ts';
 import { listOf } from './items-source.ts';
 import { daysIn, hasPrice, mentionsDay } from './kinds.ts';
 import type { ScoredList, Subject } from './model.ts';
-import { best, mean, shareOf, spread } from './sampling.ts';
 
 const SAMPLED_ROWS = 12;
 const FINALISTS = 12;

@@ -2,7 +2,7 @@ import { ATTRIBUTE, ELEMENT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { segmentsOf } from '../../rules/path-syntax.ts';
-import { classesOf, isLasting, isStyle, stemOf } from '../propose/class-names.ts';
+import { authoredClassesOf, isStyle, spacedLowerCase } from '../propose/class-names.ts';
 import { headerOf, labelOf } from '../propose/labels.ts';
 import type { DraftField } from './model.ts';
 
@@ -51,8 +51,7 @@ export function statedName(tree: Tree, node: number, row: number): string | unde
 export function nameFromClasses(tree: Tree, node: number, row: number): string | undefined {
   const holders = [node, tree.parents[node]].filter((at) => at > row && tree.kinds[at] === ELEMENT);
   const classes = holders
-    .flatMap((holder) => classesOf(tree, holder))
-    .flatMap((name) => (isLasting(name) ? name : (stemOf(name) ?? [])))
+    .flatMap((holder) => authoredClassesOf(tree, holder))
     .filter((name) => !isStyle(name))
     .map((name) =>
       wordsOf(name.split('__').at(-1) as string).filter((word) => word.length > 2 && !EMPTY_WORDS.has(word)),
@@ -93,10 +92,5 @@ function xmlName(tree: Tree, node: number, row: number): string {
 }
 
 function wordsOf(text: string): string[] {
-  return (
-    text
-      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-      .toLowerCase()
-      .match(/[\p{L}\p{M}\p{N}]+/gu) ?? []
-  );
+  return spacedLowerCase(text).match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
 }

@@ -1,12 +1,13 @@
 import type { Match } from '../../extract/sources.ts';
 import { ROOT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
+import type { Tree } from '../../markup/tree.ts';
 import type { Spelling } from '../../values/spelling.ts';
 import { type RecipeOptions, readWith } from '../propose/proposal.ts';
+import { shareOf, spread } from '../sampling.ts';
 import { textsWith } from './choose-source.ts';
 import { hasDate, type Kind, kindOf } from './kinds.ts';
 import type { DraftField, Subject } from './model.ts';
-import { shareOf, spread } from './sampling.ts';
 
 const SAMPLED_ROWS = 200;
 const MOST_VALUES = 0.8;
@@ -38,9 +39,13 @@ export function dateTyping({ page: { tree }, locale }: Subject, texts: string[])
   const numeric = [...own.matchAll(DAY_AND_MONTH)];
   if (numeric.length === 0) return { type: 'date' };
   const mark = numeric[0][2];
-  const language = tree.attribute(tree.elementsNamed('html')[0] ?? ROOT, 'lang') ?? locale;
+  const language = statedLanguage(tree) ?? locale;
   const order = orderIn(own, mark) ?? orderIn(readableText(tree, ROOT), mark) ?? orderOfLanguage(language);
   return order && { type: 'date', order };
+}
+
+export function statedLanguage(tree: Tree): string | undefined {
+  return tree.attribute(tree.elementsNamed('html')[0] ?? ROOT, 'lang');
 }
 
 function typingOf(subject: Subject, { name, recipe }: DraftField, texts: string[]): RecipeOptions | undefined {

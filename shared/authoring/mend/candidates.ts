@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { subtreeOf } from '../../extract/nodes.ts';
 import { ATTRIBUTE, ELEMENT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
@@ -9,7 +10,7 @@ import { proposeForNode } from '../propose/selectors.ts';
 import { proposeAmong } from '../propose/values.ts';
 import { kindsOf, proposeForSet, proposeUnion } from './node-sets.ts';
 import type { Case, Part } from './part.ts';
-import { compileRecipe, isFilled, type Spot, sourcesOf, spotsIn } from './spot.ts';
+import { compileRecipe, isFilled, type Spot, scriptOf, spotsOf } from './spot.ts';
 
 const MOST_PLACES = 10;
 const SOURCES_A_PLACE = 15;
@@ -56,17 +57,16 @@ function placesFor({ written }: Part, { spot, old, origin }: Case): Place[] {
     tree.kinds[node] === ATTRIBUTE
       ? tree.name(node) === oldAttribute
       : tree.kinds[node] === ELEMENT && (mayBeLarge || tree.name(node) === 'img' || tree.name(node) === 'a');
-  const others = Array.from({ length: tree.ends[match.node] - match.node }, (_, offset) => match.node + offset)
+  const others = subtreeOf(tree, match.node)
     .filter((node) => !known.has(node) && isLikeOld(node))
     .map((node) => ({ node, text: readableText(tree, node), propose: () => proposeForNode(tree, node, match.node) }));
   return [...usual, ...others, ...placesInScript(written, spot)];
 }
 
-function placesInScript({ script, variable }: RecipeOptions, spot: Spot): Place[] {
-  if (script === undefined && variable === undefined) return [];
-  const source = { ...(script && { script }), ...(variable && { variable }) };
-  const whole = compileRecipe(source);
-  return (whole ? spotsIn(spot, sourcesOf(whole)) : [])
+function placesInScript(written: RecipeOptions, spot: Spot): Place[] {
+  const source = scriptOf(written);
+  if (!source) return [];
+  return spotsOf(source, spot)
     .flatMap(({ match }) => leavesOf(match.value ?? null))
     .map(({ path, value }) => ({
       text: String(value),

@@ -3,13 +3,14 @@ import type { Json } from '../../rules/model.ts';
 import { jsonOf, nodePlaces, pathInto } from '../propose/places.ts';
 import { COST, type Proposal, type RecipeOptions, ranked } from '../propose/proposal.ts';
 import { proposeForKind, proposeForNode } from '../propose/selectors.ts';
+import { scattered } from '../sampling.ts';
 import { isMost } from './evidence.ts';
-import { type Spell, spread } from './find-source.ts';
+import type { Spell } from './find-source.ts';
 import type { Evidence, Verdict } from './finding.ts';
 import { kindsOf, proposeForSet } from './node-sets.ts';
 import { type Item, marksOf, type NewItem, readingsOf, tellingMarksAmong } from './pairing.ts';
 import { compareRatings, type Holder, type Rating, raterFor } from './rate-items.ts';
-import { compileRecipe, type Spot, sourcesOf, spotsIn, textAt } from './spot.ts';
+import { compileRecipe, type Spot, scriptOf, sourcesOf, spotsIn, spotsOf, textAt } from './spot.ts';
 
 export interface ItemSearch {
   written: RecipeOptions;
@@ -31,7 +32,7 @@ const LEAST_TO_HOLD_OUT = 3;
 /** Finds the old items on a few of the new pages, and a source for them that holds on the others. */
 export function findItems(search: ItemSearch): Verdict {
   const { holders, spell } = search;
-  const examples = spread(holders, holders.length > LEAST_TO_HOLD_OUT ? MOST_EXAMPLES : 1);
+  const examples = scattered(holders, holders.length > LEAST_TO_HOLD_OUT ? MOST_EXAMPLES : 1);
   const proposals = examples.flatMap((holder) => proposeItems(search, holder)).flatMap((found) => spell(found) ?? []);
   const finalists = tryAll(search, ranked(proposals), examples).slice(0, MOST_FINALISTS);
   const [best] = tryAll(search, finalists, holders);
@@ -70,10 +71,9 @@ function proposeItems({ olds, written }: ItemSearch, { spot, url }: Holder): Pro
   const { scope, match } = spot;
   const json = match.value ?? (match.node === ROOT ? jsonOf(scope.page) : undefined);
   if (json !== undefined) return listPathsIn(json).map((path) => ({ recipe: { json: path }, cost: COST.data }));
-  const { script, variable } = written;
-  const inScript = script || variable ? { ...(script && { script }), ...(variable && { variable }) } : undefined;
+  const inScript = scriptOf(written);
   if (inScript) {
-    const paths = matchesOf(inScript, spot).flatMap((found) => listPathsIn(found.match.value ?? null));
+    const paths = spotsOf(inScript, spot).flatMap((found) => listPathsIn(found.match.value ?? null));
     return paths.map((path) => ({ recipe: { ...inScript, json: path }, cost: COST.data }));
   }
   const { tree } = scope;
@@ -123,11 +123,6 @@ function listPathsIn(value: Json, path = ''): string[] {
   if (Array.isArray(value)) return [path || '$', ...listPathsIn(value[0] ?? null, path)];
   const inner = Object.entries(value).flatMap(([name, member]) => listPathsIn(member, pathInto(path, name)));
   return path === '' ? inner : [path, ...inner];
-}
-
-function matchesOf(recipe: RecipeOptions, spot: Spot): Spot[] {
-  const field = compileRecipe(recipe);
-  return field ? spotsIn(spot, sourcesOf(field)) : [];
 }
 
 /** The best first. */

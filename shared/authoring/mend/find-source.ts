@@ -1,18 +1,8 @@
 import { COST, type Proposal, ranked } from '../propose/proposal.ts';
+import { scattered } from '../sampling.ts';
 import { proposeCut, proposeWhole } from './candidates.ts';
-import {
-  agree,
-  doubtAbout,
-  type Inquiry,
-  isDecoy,
-  isMost,
-  isPositional,
-  isSound,
-  isStillShown,
-  sourceTextOf,
-  type Trial,
-  tryRecipe,
-} from './evidence.ts';
+import { doubtAbout, isDecoy, isPositional, isSound } from './doubts.ts';
+import { agree, type Inquiry, isMost, isStillShown, sourceTextOf, type Trial, tryRecipe } from './evidence.ts';
 import type { Evidence, Verdict } from './finding.ts';
 import { overlap, tagOf } from './likeness.ts';
 import type { Case, Part } from './part.ts';
@@ -58,21 +48,12 @@ export function findSource(part: Part, cases: Case[], lost: Case[], unit: Eviden
 function learn(lost: Case[], propose: (example: Case) => Proposal[]): Map<Case, Proposal[]> {
   const wanted = lost.length < LEAST_TO_HOLD_OUT ? lost.length : Math.min(MOST_EXAMPLES, lost.length / 3);
   const lessons = new Map<Case, Proposal[]>();
-  for (const example of spread(lost, 2 * MOST_EXAMPLES)) {
+  for (const example of scattered(lost, 2 * MOST_EXAMPLES)) {
     const proposals = propose(example);
     if (proposals.length > 0) lessons.set(example, proposals);
     if (lessons.size + 1 > wanted) break;
   }
   return lessons;
-}
-
-/** Uneven steps, so that values which changed on every second or third page do not take up all of them. */
-export function spread<Entry>(entries: Entry[], count: number): Entry[] {
-  const goldenRatio = (Math.sqrt(5) - 1) / 2;
-  const picked = new Set<Entry>();
-  for (let turn = 0; picked.size < Math.min(count, entries.length); turn++)
-    picked.add(entries[Math.floor(((turn * goldenRatio) % 1) * entries.length)]);
-  return [...picked];
 }
 
 function tryMostPromising(inquiry: Inquiry, proposals: Proposal[], examples: Case[]): Trial[] {

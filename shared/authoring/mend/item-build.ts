@@ -1,6 +1,6 @@
+import { childElements } from '../../extract/nodes.ts';
 import { ROOT } from '../../markup/node-kinds.ts';
 import { classesOf, isLasting } from '../propose/class-names.ts';
-import { childElements } from '../propose/steps.ts';
 import type { NewItem } from './pairing.ts';
 
 interface Build {

@@ -1,8 +1,8 @@
+import { childElements, contains, type NodeInTree, subtreeOf } from '../../extract/nodes.ts';
 import { ELEMENT, ROOT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
+import { spacedLowerCase } from '../propose/class-names.ts';
 import { labelOf } from '../propose/labels.ts';
-import { childElements } from '../propose/steps.ts';
-import type { PageNode } from './spot.ts';
 
 // Equal values do not show that two nodes mean the same. These are the other signs, for and against.
 
@@ -25,16 +25,12 @@ const REACH = 2;
 
 /** The words of names such as `productPrice` or `.price_color`, in lower case. */
 export function wordsIn(names: string): string[] {
-  const words =
-    names
-      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-      .toLowerCase()
-      .match(/\p{L}{3,}|\bh1\b/gu) ?? [];
+  const words = spacedLowerCase(names).match(/\p{L}{3,}|\bh1\b/gu) ?? [];
   return words.filter((word) => !EMPTY_WORDS.has(word));
 }
 
 /** What the markup calls a node: its own names and its label, or if it has none, those of its parent. */
-export function namesOf(found: PageNode): string[] {
+export function namesOf(found: NodeInTree): string[] {
   const { tree } = found;
   const names = around(found, REACH).map((node) => {
     const label = labelOf(tree, node);
@@ -45,24 +41,22 @@ export function namesOf(found: PageNode): string[] {
 }
 
 /** A link is known by its text as well. */
-export function linkNamesOf(found: PageNode): string[] {
+export function linkNamesOf(found: NodeInTree): string[] {
   const text = textOf(found);
   return [...namesOf(found), ...wordsIn(text), text].filter(Boolean);
 }
 
-export function tagOf(found: PageNode): string {
+export function tagOf(found: NodeInTree): string {
   return found.tree.name(around(found, 1)[0] ?? found.node);
 }
 
 /** A price that is shown as the former one is just the old value, and just the wrong one. */
-export function showsFormerValue(found: PageNode): boolean {
+export function showsFormerValue(found: NodeInTree): boolean {
   const { tree, node } = found;
   const isMarked = (element: number): boolean =>
     STRUCK_TAGS.has(tree.name(element)) ||
     FORMER.test(wordsIn(`${ownNames({ tree, node: element })} ${tree.attribute(element, 'style') ?? ''}`).join(' '));
-  const inside = Array.from({ length: tree.ends[node] - node }, (_, offset) => node + offset).filter(
-    (inner) => tree.kinds[inner] === ELEMENT,
-  );
+  const inside = subtreeOf(tree, node).filter((inner) => tree.kinds[inner] === ELEMENT);
   const text = readableText(tree, node);
   const isAmount = /\d/.test(text) && text.length < 60;
   if (!isAmount) return false;
@@ -75,7 +69,7 @@ export function showsFormerValue(found: PageNode): boolean {
 }
 
 /** Whether a regular price has another amount beside it, which is called the one to pay. */
-function isUndercut({ tree, node }: PageNode): boolean {
+function isUndercut({ tree, node }: NodeInTree): boolean {
   const isCalled = (element: number, words: RegExp): boolean =>
     words.test(wordsIn(ownNames({ tree, node: element })).join(' '));
   const digitsOf = (element: number): string => readableText(tree, element).replace(/\D/g, '');
@@ -86,7 +80,7 @@ function isUndercut({ tree, node }: PageNode): boolean {
 }
 
 /** Menus and footers hold many short texts, of which one may equal a value by chance. */
-export function isInFurniture(found: PageNode): boolean {
+export function isInFurniture(found: NodeInTree): boolean {
   const { tree } = found;
   const isLayout = (node: number): boolean => ['html', 'body'].includes(tree.name(node));
   return around(found, Number.POSITIVE_INFINITY).some(
@@ -97,28 +91,26 @@ export function isInFurniture(found: PageNode): boolean {
 }
 
 /** On the first page, the links "2" and "last" may lead where "next" does. */
-export function isFixedPageLink(found: PageNode): boolean {
+export function isFixedPageLink(found: NodeInTree): boolean {
   return /^(?:page )?\d+$/i.test(textOf(found)) || linkNamesOf(found).includes('last');
 }
 
-export function overlap(a: PageNode, b: PageNode): boolean {
-  const contains = (outer: PageNode, inner: PageNode): boolean =>
-    outer.node <= inner.node && inner.node < outer.tree.ends[outer.node];
-  return a.tree === b.tree && (contains(a, b) || contains(b, a));
+export function overlap(a: NodeInTree, b: NodeInTree): boolean {
+  return a.tree === b.tree && (contains(a.tree, a.node, b.node) || contains(a.tree, b.node, a.node));
 }
 
 /** The node's own element, and then its ancestors. */
-function around({ tree, node }: PageNode, most: number): number[] {
+function around({ tree, node }: NodeInTree, most: number): number[] {
   const elements: number[] = [];
   for (let at = node; at > ROOT && elements.length < most; at = tree.parents[at])
     if (tree.kinds[at] === ELEMENT) elements.push(at);
   return elements;
 }
 
-function textOf(found: PageNode): string {
+function textOf(found: NodeInTree): string {
   return readableText(found.tree, around(found, 1)[0] ?? found.node);
 }
 
-function ownNames({ tree, node }: PageNode): string {
+function ownNames({ tree, node }: NodeInTree): string {
   return NAMING_ATTRIBUTES.map((name) => tree.attribute(node, name) ?? '').join(' ');
 }

@@ -1,14 +1,15 @@
+import type { NodeInTree } from '../../extract/nodes.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Source } from '../../rules/model.ts';
 import { nodePlaces } from '../propose/places.ts';
 import { overlap } from './likeness.ts';
 import type { Case } from './part.ts';
-import { compileRecipe, firstNodeIn, type PageNode, sourcesOf } from './spot.ts';
+import { compileRecipe, firstNodeIn, sourcesOf } from './spot.ts';
 
 /** The node that a new source reads for a case. */
 interface Reading {
   of: Case;
-  node?: PageNode;
+  node?: NodeInTree;
 }
 
 const MOST_READINGS = 10;
@@ -47,6 +48,6 @@ function gaveSameText({ of: { oldSpot, origin }, node }: Reading, sources: Sourc
   return textOf(before) === textOf(node);
 }
 
-function textOf({ tree, node }: PageNode): string {
+function textOf({ tree, node }: NodeInTree): string {
   return readableText(tree, node);
 }

@@ -1,9 +1,11 @@
+import { childElements } from '../../extract/nodes.ts';
 import { ATTRIBUTE, ELEMENT, TEXT } from '../../markup/node-kinds.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { classesOf, isLasting } from '../propose/class-names.ts';
 import { COST, type Proposal, ranked } from '../propose/proposal.ts';
 import { nodesOf, proposeForKind, proposeForNode } from '../propose/selectors.ts';
-import { childElements, stepsFor, tagOf } from '../propose/steps.ts';
+import { stepsFor, tagOf } from '../propose/steps.ts';
+import { addTo } from '../sampling.ts';
 
 const MOST_KINDS = 12;
 const MOST_HOLDERS = 3;
@@ -42,8 +44,7 @@ export function kindsOf(tree: Tree, nodes: number[]): number[][] {
   for (const node of nodes.toSorted((a, b) => a - b)) {
     let path = '';
     for (let at = node; at > 0; at = tree.parents[at]) path += `${tree.kinds[at] === TEXT ? '' : tree.name(at)}/`;
-    if (!kinds.has(path)) kinds.set(path, []);
-    kinds.get(path)?.push(node);
+    addTo(kinds, path, node);
   }
   return [...kinds.values()];
 }

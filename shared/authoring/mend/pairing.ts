@@ -1,6 +1,7 @@
 import { resolveUrl } from '../../markup/base-url.ts';
 import type { Fields, Json } from '../../rules/model.ts';
 import { leavesOf, nodePlaces } from '../propose/places.ts';
+import { addTo } from '../sampling.ts';
 import { isFilled, type Spot, textAt } from './spot.ts';
 
 /** What one item, or one page without items, gave. */
@@ -150,11 +151,6 @@ function pairByMarks(
 
 function holdersOf<Holder>(items: Holder[], marksOf: (item: Holder) => string[]): Map<string, Holder[]> {
   const holders = new Map<string, Holder[]>();
-  for (const item of items) {
-    for (const mark of new Set(marksOf(item))) {
-      if (!holders.has(mark)) holders.set(mark, []);
-      holders.get(mark)?.push(item);
-    }
-  }
+  for (const item of items) for (const mark of new Set(marksOf(item))) addTo(holders, mark, item);
   return holders;
 }

@@ -1,9 +1,10 @@
 import { linksOf } from '../../extract/links.ts';
+import type { NodeInTree } from '../../extract/nodes.ts';
 import type { Field, Json, LinkRule, Rules } from '../../rules/model.ts';
 import type { RecipeOptions } from '../propose/proposal.ts';
 import type { Path } from './edit-yaml.ts';
 import type { Region } from './rule-file.ts';
-import { type PageNode, type Spot, sourcesOf, unlessTooCostly, valuesAt } from './spot.ts';
+import { type Spot, sourcesOf, unlessTooCostly, valuesAt } from './spot.ts';
 
 /** A field or a link of the rules, with what is needed to try other sources in its place. */
 export interface Part {
@@ -24,7 +25,7 @@ export interface Case {
   old: Json;
   now: Json;
   /** Where the old value stood. */
-  origin?: PageNode;
+  origin?: NodeInTree;
 }
 
 const SPELLING = ['type', 'locale', 'timeZone', 'decimal', 'order', 'all'];

@@ -1,5 +1,5 @@
+import { childElements } from '../../extract/nodes.ts';
 import { ROOT } from '../../markup/node-kinds.ts';
-import { childElements } from '../propose/steps.ts';
 import { likenessTo } from './item-build.ts';
 import { type Item, marksOf, marksOn, type NewItem, type Pair, pairItems } from './pairing.ts';
 import { isFilled, type Spot, textAt } from './spot.ts';

@@ -2,7 +2,7 @@ import { readPage } from '../../extract/read-page.ts';
 import type { Link } from '../../extract/reading.ts';
 import type { Page } from '../../page/page.ts';
 import type { Rules, Start } from '../../rules/model.ts';
-import { countOf, requestAt } from '../../rules/start-requests.ts';
+import { countOf, requestAt, requestOfRow } from '../../rules/start-requests.ts';
 import type { StoredCrawl } from './history.ts';
 import { unlessTooCostly } from './spot.ts';
 
@@ -70,10 +70,7 @@ function hasRoom(pages: SampledPage[] = []): boolean {
 
 function linksOfStart(start: Start, rules: Rules): Link[] {
   const { as, isSitemap, list, range } = start;
-  if (list)
-    return (list.rows ?? [])
-      .slice(0, MOST_PAGES)
-      .map(([url, cells]) => ({ url, as, with: { ...start.with, ...cells } }));
+  if (list) return (list.rows ?? []).slice(0, MOST_PAGES).map((row) => ({ ...requestOfRow(start, rules, row), as }));
   // The pages that follow from an `until: empty` range are wanted too.
   const whole: Start = { ...start, range: range && { ...range, until: 'end' } };
   return Array.from({ length: Math.min(countOf(whole, rules), MOST_PAGES) }, (_, offset) => {

@@ -1,25 +1,19 @@
 import { readFields, readStringFields } from '../../extract/fields.ts';
+import type { NodeInTree } from '../../extract/nodes.ts';
 import { firstMatches, type Match, matchesOf, type Scope } from '../../extract/sources.ts';
 import { WrongPageError } from '../../extract/wrong-page.ts';
 import { withinBudget } from '../../markup/budget.ts';
 import { LimitError } from '../../markup/limits.ts';
 import { readableText } from '../../markup/readable-text.ts';
-import type { Tree } from '../../markup/tree.ts';
-import { defineRules } from '../../rules/load.ts';
 import type { Field, Fields, Json, Source } from '../../rules/model.ts';
 import { RuleError } from '../../rules/rule-error.ts';
 import type { RecipeOptions } from '../propose/proposal.ts';
+import { compilePageType } from '../propose/proposal.ts';
 
 /** Where reading starts: a whole page, or an item on it. */
 export interface Spot {
   scope: Scope;
   match: Match;
-}
-
-/** An element, text or attribute. */
-export interface PageNode {
-  tree: Tree;
-  node: number;
 }
 
 /** What a page cannot give within a crawl's limits, it does not give here either. */
@@ -35,8 +29,7 @@ export function unlessTooCostly<Result>(read: () => Result): Result | undefined 
 /** Nothing, if a page has a name that rules cannot spell. */
 export function compileRecipe(recipe: RecipeOptions): Field | undefined {
   try {
-    const { pages } = defineRules({ start: 'https://example.com/', pages: { page: { fields: { value: recipe } } } });
-    return pages.get('page')?.fields[0];
+    return compilePageType({ fields: { value: recipe } }).fields[0];
   } catch (error) {
     if (error instanceof RuleError) return undefined;
     throw error;
@@ -64,8 +57,18 @@ export function spotsIn({ scope, match }: Spot, sources: Source[]): Spot[] {
   return (unlessTooCostly(() => firstMatches(scope, sources, match)) ?? []).map((found) => ({ scope, match: found }));
 }
 
+export function spotsOf(recipe: RecipeOptions, spot: Spot): Spot[] {
+  const field = compileRecipe(recipe);
+  return field ? spotsIn(spot, sourcesOf(field)) : [];
+}
+
+/** The script that a recipe reads, without its path into that. */
+export function scriptOf({ script, variable }: RecipeOptions): RecipeOptions | undefined {
+  return script || variable ? { ...(script && { script }), ...(variable && { variable }) } : undefined;
+}
+
 /** The node that a value is read from, unless that is data. */
-export function firstNodeIn({ scope, match }: Spot, sources: Source[]): PageNode | undefined {
+export function firstNodeIn({ scope, match }: Spot, sources: Source[]): NodeInTree | undefined {
   const [first] = unlessTooCostly(() => sources.flatMap((source) => matchesOf(scope, source, match, false))) ?? [];
   return first && first.value === undefined ? { tree: scope.tree, node: first.node } : undefined;
 }

@@ -1,6 +1,7 @@
 import type { Field, Rules } from '../../rules/model.ts';
+import { scattered } from '../sampling.ts';
 import type { Path } from './edit-yaml.ts';
-import { findSource, spread } from './find-source.ts';
+import { findSource } from './find-source.ts';
 import type { Evidence, Finding, Verdict } from './finding.ts';
 import type { Case, Part } from './part.ts';
 import { type RuleFile, sourceIn, spellFor, withRecipe, withSource, writtenAt } from './rule-file.ts';
@@ -38,10 +39,10 @@ export class Workshop {
   treat(part: Part, allCases: Case[], symptom: Symptom | undefined, unit: Evidence['unit']): Field | undefined {
     if (!symptom || this.#isMended(part)) return undefined;
     const allLost = new Set(symptom.lost);
-    const lost = spread(symptom.lost, MOST_CASES);
+    const lost = scattered(symptom.lost, MOST_CASES);
     const cases = [
       ...lost,
-      ...spread(
+      ...scattered(
         allCases.filter((of) => !allLost.has(of)),
         MOST_CASES,
       ),

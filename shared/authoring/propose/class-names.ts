@@ -43,3 +43,13 @@ export function stemOf(name: string): string | undefined {
   const stem = MODULE_NAME.exec(name)?.[1];
   return stem && isLasting(stem) && !TOOL_PREFIX.test(`${stem}-`) ? stem : undefined;
 }
+
+/** Its classes that will last, and of a generated one the part that its author wrote. */
+export function authoredClassesOf(tree: Tree, element: number): string[] {
+  return classesOf(tree, element).flatMap((name) => (isLasting(name) ? name : (stemOf(name) ?? [])));
+}
+
+/** `productPrice` as `product price`. */
+export function spacedLowerCase(text: string): string {
+  return text.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase();
+}

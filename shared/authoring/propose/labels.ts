@@ -1,8 +1,8 @@
+import { childElements } from '../../extract/nodes.ts';
 import { ELEMENT, NO_NODE, TEXT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { classesOf } from './class-names.ts';
-import { childElements } from './steps.ts';
 
 const LABEL_TEXT = /^\p{L}[^\d"\\]{0,39}$/u;
 const ROWS_TO_TELL = 6;

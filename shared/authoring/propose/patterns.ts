@@ -1,3 +1,4 @@
+import { capture } from '../../extract/text-edits.ts';
 import { compileRegex } from '../../query/regex.ts';
 
 const NUMBER = String.raw`\d+(?:[.,]\d+)*`;
@@ -30,7 +31,7 @@ export function patternsFor(text: string, part: string): string[] {
     ...rights.map((right) => `(${shape})${right}`),
   ];
   const patterns = /\d/.test(part) ? [...FORMS, ...shaped, ...between, shape] : between;
-  return [...new Set(patterns)].filter((pattern) => captured(pattern, text) === part);
+  return [...new Set(patterns)].filter((pattern) => capture(compileRegex(pattern), text) === part);
 }
 
 /** Where a part stands in a text without cutting a word or a number in two, or -1. */
@@ -85,9 +86,4 @@ function shapeOf(part: string): string {
     if (number) return NUMBER;
     return word ? String.raw`\pL+` : escapePattern(piece);
   });
-}
-
-function captured(pattern: string, text: string): string | null {
-  const matcher = compileRegex(pattern).matcher(text);
-  return matcher.find() ? matcher.group(Math.min(1, matcher.groupCount())) : null;
 }

@@ -41,17 +41,18 @@ export function ranked(proposals: Proposal[]): Proposal[] {
 
 /** What a recipe gives for each item, read just as a crawl would. */
 export function readWith(page: Page, recipe: RecipeDefinition, items: Match[] = [WHOLE_PAGE]): Json[] {
-  const { fields } = compile({ fields: { value: recipe } });
+  const { fields } = compilePageType({ fields: { value: recipe } });
   const scope = scopeOf(page);
   return items.map((item) => readFields(scope, item, fields)?.value ?? null);
 }
 
 /** The items that a source finds on a page. */
 export function itemsWith(page: Page, items: string | SourceDefinition): Match[] {
-  return firstMatches(scopeOf(page), compile({ items }).items ?? [], WHOLE_PAGE);
+  return firstMatches(scopeOf(page), compilePageType({ items }).items ?? [], WHOLE_PAGE);
 }
 
-function compile(type: PageTypeDefinition): PageType {
+/** One page type by itself. It throws a RuleError. */
+export function compilePageType(type: PageTypeDefinition): PageType {
   return defineRules({ start: 'https://example.com/', pages: { type } }).pages.get('type') as PageType;
 }
 

@@ -1,3 +1,4 @@
+import { ancestorsOf, childElements } from '../../extract/nodes.ts';
 import { ATTRIBUTE, ELEMENT, ROOT, TEXT } from '../../markup/node-kinds.ts';
 import { readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
@@ -6,7 +7,7 @@ import { compileSelector } from '../../query/query.ts';
 import { classesOf, isLasting } from './class-names.ts';
 import { headerOf, headingOf, labelOf } from './labels.ts';
 import { COST, type Proposal, ranked } from './proposal.ts';
-import { childElements, joinSteps, placeStep, type Step, stepsFor, tagOf } from './steps.ts';
+import { joinSteps, placeStep, type Step, stepsFor, tagOf } from './steps.ts';
 
 const MOST_ANCESTORS = 6;
 const STEPS_AN_ANCESTOR = 2;
@@ -166,7 +167,7 @@ function columnUnder(tree: Tree, header: number): string {
 /** The last element of its kind before the item, such as the heading of a group of rows. */
 function above(tree: Tree, element: number, item: number): Proposal[] {
   if (tree.ends[element] > item) return [];
-  const holders = [element, ...ancestorsOf(tree, element, ROOT)].slice(0, LABEL_REACH);
+  const holders = [element, ...ancestorsOf(tree, element)].slice(0, LABEL_REACH);
   return holders.flatMap((holder, height) => {
     const byClass = classesOf(tree, holder)
       .filter(isLasting)
@@ -182,7 +183,7 @@ function above(tree: Tree, element: number, item: number): Proposal[] {
 
 /** A node outside the item by its place, as a `dd` follows its `dt`. */
 function beside(tree: Tree, element: number, item: number): Proposal[] {
-  const around = [item, ...ancestorsOf(tree, item, ROOT)];
+  const around = [item, ...ancestorsOf(tree, item)];
   const height = around.findIndex((node) => tree.parents[node] < element && element < tree.ends[tree.parents[node]]);
   const own = around[height];
   const siblings = childElements(tree, tree.parents[own]);
@@ -217,13 +218,6 @@ function pathTo(tree: Tree, node: number, ancestor: number): string {
   const alike = tree.children(parent).filter(isAlike);
   const place = alike.length > 1 ? `[${alike.indexOf(node) + 1}]` : '';
   return `${pathTo(tree, parent, ancestor)}/${isText ? 'text()[normalize-space()]' : tree.name(node)}${place}`;
-}
-
-/** Those inside the item, the nearest first. */
-function ancestorsOf(tree: Tree, node: number, item: number): number[] {
-  const ancestors: number[] = [];
-  for (let at = tree.parents[node]; at > item; at = tree.parents[at]) ancestors.push(at);
-  return ancestors;
 }
 
 function anywhereIn(item: number): string {

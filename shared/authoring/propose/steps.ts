@@ -1,4 +1,4 @@
-import { ELEMENT } from '../../markup/node-kinds.ts';
+import { childElements } from '../../extract/nodes.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { classesOf, isLasting, isStyle, stemOf } from './class-names.ts';
 import { COST } from './proposal.ts';
@@ -49,10 +49,6 @@ export function joinSteps(steps: Step[], combinator: string): Step {
     css: steps.map(({ css }) => css).join(combinator),
     cost: Math.max(...steps.map(({ cost }) => cost)) + steps.slice(1).length * COST.step + sumOfCosts(steps) / 100,
   };
-}
-
-export function childElements(tree: Tree, node: number): number[] {
-  return tree.children(node).filter((child) => tree.kinds[child] === ELEMENT);
 }
 
 function sumOfCosts(steps: Step[]): number {

@@ -1,6 +1,5 @@
 import type { Rules, Start, StartRow } from '../../rules/model.ts';
-import { fillDetails, fillFields } from '../../rules/placeholders.ts';
-import { countOf, fillRequest, requestAt } from '../../rules/start-requests.ts';
+import { countOf, fillRequest, requestAt, requestOfRow } from '../../rules/start-requests.ts';
 import type { Visit } from '../store/layout.ts';
 import { startRows } from '../store/start-rows.ts';
 import type { Turn } from './context.ts';
@@ -40,9 +39,7 @@ function visitAt(start: Start, rules: Rules, offset: number): Visit {
   return { ...visit, range: { ...range, url: start.url, index: range.from, request, day } };
 }
 
-function visitOfRow({ as, request, fillsWith, ...start }: Start, { params }: Rules, [url, cells]: StartRow): Visit {
-  const lookup = (name: string): Rules['params'][string] => params[name.slice(1)];
-  const values = { ...(fillsWith ? fillFields(start.with, lookup) : start.with), ...cells };
-  const details = request && fillDetails(request, lookup);
-  return { url: new URL(url).href, details, purpose: { as, with: values, isSitemap: false }, depth: 0 };
+function visitOfRow(start: Start, rules: Rules, row: StartRow): Visit {
+  const { url, details, with: values } = requestOfRow(start, rules, row);
+  return { url, details, purpose: { as: start.as, with: values, isSitemap: false }, depth: 0 };
 }

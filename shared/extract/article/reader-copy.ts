@@ -6,6 +6,7 @@ import { breaksFlow } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { codeIn, languageOf } from '../markdown/code.ts';
 import { tickOf } from '../markdown/lists.ts';
+import { childrenNamed } from '../nodes.ts';
 
 interface OpenElement {
   end: number;
@@ -25,7 +26,7 @@ const PRICE = { node: 3000, nodeLevel: 300, characterLevel: 2, sibling: 0.5, nod
 /** The page as well-formed XML for Readability, without what would mislead it. Nothing if it has no `body`. */
 export function readerCopy(tree: Tree): string | undefined {
   const [root] = tree.elementsNamed('html');
-  if (root === undefined || !tree.children(root).some((child) => tree.name(child) === 'body')) return undefined;
+  if (root === undefined || childrenNamed(tree, root, 'body').length === 0) return undefined;
   const open: OpenElement[] = [];
   let xml = '';
   let nodes = 0;

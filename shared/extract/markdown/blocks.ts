@@ -1,4 +1,5 @@
 import { BYTES, hold, spendOnPieces } from '../../markup/budget.ts';
+import { widthOf } from '../structured/table.ts';
 import { fenceFor } from './inline.ts';
 
 // Each of these takes content that is Markdown already, and gives one block.
@@ -42,7 +43,7 @@ function item(sign: string, content: string[]): string {
 
 /** The first row is the heading. */
 export function table(rows: string[][]): string {
-  const width = rows.reduce((widest, row) => Math.max(widest, row.length), 0);
+  const width = widthOf(rows);
   // One wide row widens all the others.
   hold(rows.length * width * BYTES.slot);
   const line = (cells: string[]): string => {

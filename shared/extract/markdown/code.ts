@@ -2,6 +2,7 @@ import { STEPS, spend } from '../../markup/budget.ts';
 import { ELEMENT, ROOT, TEXT } from '../../markup/node-kinds.ts';
 import { breaksFlow, isUnseen } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
+import { childrenNamed } from '../nodes.ts';
 
 const LANGUAGE_CLASS = /(?:^|\s)(?:lang(?:uage)?-|highlight-(?:source-)?|brush: ?)([\w+#-]+)/;
 const NO_LANGUAGE = ['default', 'none', 'text', 'plain', 'plaintext'];
@@ -27,7 +28,7 @@ export function codeIn(tree: Tree, pre: number): string {
 
 /** Highlighters name it on the `pre`, on its `code`, or on a wrapper up to two levels out. */
 export function languageOf(tree: Tree, pre: number): string | undefined {
-  const code = tree.children(pre).filter((child) => tree.name(child) === 'code');
+  const code = childrenNamed(tree, pre, 'code');
   const parent = tree.parents[pre];
   const names = [...code, pre, parent, tree.parents[parent]]
     .filter((node) => node > ROOT)

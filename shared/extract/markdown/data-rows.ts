@@ -1,6 +1,7 @@
 import { spend } from '../../markup/budget.ts';
 import { ELEMENT } from '../../markup/node-kinds.ts';
 import type { Tree } from '../../markup/tree.ts';
+import { childrenNamed } from '../nodes.ts';
 import { layOut } from '../structured/table.ts';
 
 /** A cell in Markdown is one line, and cannot hold these. */
@@ -9,12 +10,9 @@ const BLOCK_CONTENT = /^(?:table|pre|blockquote|h[1-6])$/;
 /** A table's cells, with the row of headings first. Nothing for a table that only lays a page out. */
 export function dataRows(tree: Tree, table: number): number[][] | undefined {
   if (tree.attribute(table, 'role') === 'presentation' || holdsBlocks(tree, table)) return undefined;
-  const inside = (node: number, ...names: string[]): number[] =>
-    tree.children(node).filter((child) => names.includes(tree.name(child)));
-  const heads = inside(table, 'thead');
-  const sections = [...heads, table, ...inside(table, 'tbody'), ...inside(table, 'tfoot')];
-  const cellsOf = (section: number): number[][] => inside(section, 'tr').map((row) => inside(row, 'td', 'th'));
-  const rows = sections.flatMap((section) => layOut(tree, cellsOf(section))).filter((row) => row.length > 0);
+  const heads = childrenNamed(tree, table, 'thead');
+  const sections = [...heads, table, ...childrenNamed(tree, table, 'tbody'), ...childrenNamed(tree, table, 'tfoot')];
+  const rows = sections.flatMap((section) => layOut(tree, section)).filter((row) => row.length > 0);
   if (rows.length === 0) return undefined;
   const hasHeadings = heads.length > 0 || rows[0].every(({ isHeader, text }) => isHeader || text === '');
   if (!hasHeadings && rows.every((row) => row.length === 1)) return undefined;

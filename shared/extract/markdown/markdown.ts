@@ -4,6 +4,7 @@ import { DOCUMENT, ELEMENT, TEXT } from '../../markup/node-kinds.ts';
 import { breaksFlow, collapse, isUnseen, shownText, spacesFor } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import { addressOfNode, baseAt } from '../addresses.ts';
+import { childrenNamed } from '../nodes.ts';
 import { cell, codeBlock, heading, list, quotation, table } from './blocks.ts';
 import { codeIn, languageOf } from './code.ts';
 import { dataRows } from './data-rows.ts';
@@ -160,7 +161,7 @@ class MarkdownWriter {
     const tree = this.#tree;
     const grid = dataRows(tree, element);
     if (!grid) return undefined;
-    const captions = tree.children(element).filter((child) => tree.name(child) === 'caption');
+    const captions = childrenNamed(tree, element, 'caption');
     // A cell that spans is written in its first place only.
     const written = new Set<number>();
     const contentOf = (node: number): string => {

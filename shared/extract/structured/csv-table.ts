@@ -4,7 +4,7 @@ import { mediaType } from '../../markup/media-type.ts';
 import type { Page } from '../../page/page.ts';
 import type { Fields } from '../../rules/model.ts';
 import { WrongPageError } from '../wrong-page.ts';
-import { checkSize, columnNames, reserve } from './table.ts';
+import { columnNames, reserveCells, widthOf } from './table.ts';
 
 /** Servers call CSV many things, so a text that is not said to be markup, and starts like neither it nor JSON, counts. */
 export function isCsv({ contentType, url, source, tree }: Page): boolean {
@@ -24,9 +24,8 @@ export function readCsvTable(text: string): Fields[] {
   const broken = all.find(({ hasOpenQuote }) => hasOpenQuote);
   if (broken) throw new WrongPageError(`not CSV: a quote in row ${broken.number} is not closed`);
   const [header = [], ...rows] = all.slice(headerIndex(all)).map(({ cells }) => cells);
-  const width = rows.reduce((widest, row) => Math.max(widest, row.length), header.length);
-  checkSize(rows.length * width);
-  reserve(rows.length * width);
+  const width = Math.max(header.length, widthOf(rows));
+  reserveCells(rows.length * width);
   const names = columnNames([header.map((name) => ({ text: name }))], width);
   return rows.map((row) => Object.fromEntries(names.map((name, column) => [name, row[column] ?? null])));
 }

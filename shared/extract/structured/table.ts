@@ -4,6 +4,7 @@ import { shownText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
 import type { Fields } from '../../rules/model.ts';
 import { holdText } from '../holding.ts';
+import { childrenNamed } from '../nodes.ts';
 
 interface Cell {
   node: number;
@@ -18,39 +19,34 @@ const ROW_BYTES = 3 * BYTES.container;
 
 /** A table's rows, keyed by its headers. A cell that spans is repeated in each place that it covers. */
 export function readTable(tree: Tree, table: number): Fields[] {
-  const inside = (node: number, names: string[]): number[] =>
-    tree.children(node).filter((child) => names.includes(tree.name(child)));
-  const gridsOf = (names: string[]): Cell[][] =>
-    // A table in an XML page may hold its rows itself.
-    [...(names.includes('tbody') ? [table] : []), ...inside(table, names)].flatMap((section) =>
-      layOut(
-        tree,
-        inside(section, ['tr']).map((row) => inside(row, ['td', 'th'])),
-      ),
-    );
-  const headers = gridsOf(['thead']);
-  const rows = gridsOf(['tbody', 'tfoot']).filter((row) => row.length > 0);
+  const headers = childrenNamed(tree, table, 'thead').flatMap((section) => layOut(tree, section));
+  // A table in an XML page may hold its rows itself.
+  const bodies = [table, ...childrenNamed(tree, table, 'tbody', 'tfoot')];
+  const rows = bodies.flatMap((section) => layOut(tree, section)).filter((row) => row.length > 0);
   if (headers.length === 0) {
     const firstData = rows.findIndex((row) => row.some((cell) => !cell.isHeader && cell.text !== ''));
     headers.push(...rows.splice(0, firstData < 0 ? 1 : firstData));
   }
-  const width = [...headers, ...rows].reduce((widest, row) => Math.max(widest, row.length), 0);
-  checkSize((headers.length + rows.length) * width);
-  reserve((headers.length + rows.length) * width);
+  const width = widthOf([...headers, ...rows]);
+  reserveCells((headers.length + rows.length) * width);
   const names = columnNames(headers, width);
   return rows.map((row) => Object.fromEntries(names.map((name, column) => [name, row[column]?.text ?? null])));
 }
 
-export function checkSize(cells: number): void {
-  if (cells > LIMITS.tableCells) throw new LimitError('tableCells');
+export function widthOf(rows: unknown[][]): number {
+  return rows.reduce((widest, row) => Math.max(widest, row.length), 0);
 }
 
-export function reserve(places: number): void {
+/** `total` is what the table has with these. */
+export function reserveCells(places: number, total = places): void {
+  if (total > LIMITS.tableCells) throw new LimitError('tableCells');
   spend(places * STEPS.operation);
   hold(places * BYTES.slot);
 }
 
-export function layOut(tree: Tree, rows: number[][]): Cell[][] {
+/** The cell at each place of a section's rows. */
+export function layOut(tree: Tree, section: number): Cell[][] {
+  const rows = childrenNamed(tree, section, 'tr').map((row) => childrenNamed(tree, row, 'td', 'th'));
   hold(rows.length * ROW_BYTES);
   const grid: Cell[][] = rows.map(() => []);
   const spanOf = (cell: number, name: string): number =>
@@ -66,8 +62,7 @@ export function layOut(tree: Tree, rows: number[][]): Cell[][] {
         left < MOST_COLUMNS ? Math.min(top + (spanOf(node, 'rowspan') || rows.length), rows.length) : top + 1;
       const places = (bottom - top) * (right - left);
       covered += places;
-      checkSize(covered);
-      reserve(places);
+      reserveCells(places, covered);
       for (let row = top; row < bottom; row++)
         for (let column = left; column < right; column++) grid[row][column] ??= cell;
       left = right;

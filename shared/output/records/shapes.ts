@@ -58,7 +58,7 @@ export function isDate(shape: Shape | undefined): shape is MomentKind {
 }
 
 /** The narrowest shape that holds both what `shape` does and the value. If the value fits, it is `shape` itself. */
-export function widen(shape: Shape, value: Json): Shape {
+function widen(shape: Shape, value: Json): Shape {
   if (value === null) return shape;
   if (Array.isArray(value)) return widenList(shape, value);
   if (typeof value !== 'object') return join(shape, scalarOf(value, shape));

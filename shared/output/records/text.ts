@@ -60,9 +60,12 @@ function csvCell(value: Json): string {
 function xmlElement(name: string, value: Json): string {
   const tag = legalName(name) || '_';
   if (value === null) return `<${tag}/>`;
-  if (typeof value !== 'object') {
-    return `<${tag}>${legalText(String(value)).replace(/[&<>\r]/g, (character) => `&#${character.charCodeAt(0)};`)}</${tag}>`;
-  }
+  if (typeof value !== 'object') return `<${tag}>${xmlText(String(value))}</${tag}>`;
   const entries: [string, Json][] = Array.isArray(value) ? value.map((item) => ['item', item]) : Object.entries(value);
   return `<${tag}>${entries.map((entry) => xmlElement(...entry)).join('')}</${tag}>`;
+}
+
+/** A parser would turn a bare carriage return into a line feed. */
+export function xmlText(text: string): string {
+  return legalText(text).replace(/[&<>\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 }

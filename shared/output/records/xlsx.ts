@@ -1,10 +1,10 @@
 import { CrawlRefusedError } from '../../crawl/store/errors.ts';
-import { legalText } from '../../markup/xml/legal.ts';
 import type { Fields, Json } from '../../rules/model.ts';
 import type { Bookmark, Piece } from '../pieces.ts';
 import { batchesOf, type RecordSet, textOf, valueIn } from './entries.ts';
 import { DAY_MILLISECONDS, momentOf } from './moments.ts';
 import { declaredColumns, isDate } from './shapes.ts';
+import { xmlText } from './text.ts';
 import { DECLARATION, FIXED_PARTS, NAMESPACE, SHEET_PART, STYLES } from './workbook.ts';
 import { addToEntry, closeEntry, closeZip, lastEntry, MOST_ENTRY_BYTES, openEntry, type Zip } from './zip.ts';
 
@@ -116,9 +116,10 @@ function numberCell(place: string, value: number, style: number): string {
 }
 
 function textCell(place: string, text: string, style: number): string {
-  const escaped = legalText(text).replace(/[&<>\r]/g, (character) => `&#${character.charCodeAt(0)};`);
   // Excel reads `_x0041_` as A, and not every reader knows the escape for that. Cut into two runs, it needs none.
-  const runs = escaped.split(/(?<=_)(?=x[\da-f]{4}_)/i).map((run) => `<t xml:space="preserve">${run}</t>`);
+  const runs = xmlText(text)
+    .split(/(?<=_)(?=x[\da-f]{4}_)/i)
+    .map((run) => `<t xml:space="preserve">${run}</t>`);
   const content = runs.length === 1 ? runs[0] : `<r>${runs.join('</r><r>')}</r>`;
   return `<c r="${place}" s="${style}" t="inlineStr"><is>${content}</is></c>`;
 }

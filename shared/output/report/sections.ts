@@ -1,6 +1,7 @@
 import { countsOf, fillRate, percent } from '../../crawl/results/health.ts';
 import type { Fields, Json } from '../../rules/model.ts';
 import { type Change, changedFields } from '../diff.ts';
+import { textOf, valueIn } from '../records/entries.ts';
 import type { Facts } from './facts.ts';
 import { type Content, type Html, html, link, number, table } from './html.ts';
 
@@ -56,14 +57,11 @@ export function fieldRates({ status, previous, columns }: Facts): Content {
     const counts = countsOf(status, name);
     const earlier = previous && countsOf(previous, name);
     const rate = fillRate(counts);
-    const points = earlier ? Math.round((rate - fillRate(earlier)) * 100) : 0;
     const samples = Object.hasOwn(status.samples.fields, name) ? status.samples.fields[name] : undefined;
     return [
       name,
       html`<svg class="meter done" aria-hidden="true"><rect width="${rate * 100}%" height="8"/></svg>${counts ? percent(rate) : 'never read'}`,
-      earlier
-        ? html`${percent(fillRate(earlier))} ${points !== 0 && html`<span class="${points < 0 ? 'removed' : 'added'}">${points < 0 ? '▼' : '▲'} ${Math.abs(points)} ${Math.abs(points) === 1 ? 'point' : 'points'}</span>`}`
-        : '–',
+      earlier ? html`${percent(fillRate(earlier))} ${trend(fillRate(earlier), rate)}` : '–',
       withSamples(counts?.empty, samples?.empty),
       withSamples(counts?.unconvertible, samples?.unconvertible),
     ];
@@ -85,7 +83,11 @@ export function changeList({ changes }: Facts): Content {
   const kinds = ['added', 'removed', 'changed'];
   const rows = shown
     .toSorted((a, b) => kinds.indexOf(a.change) - kinds.indexOf(b.change))
-    .map((entry) => [html`<span class="${entry.change}">${entry.change}</span>`, textOf(entry.key), difference(entry)]);
+    .map((entry) => [
+      html`<span class="${entry.change}">${entry.change}</span>`,
+      shortened(entry.key),
+      difference(entry),
+    ]);
   return section(html`<p>${number(counts.added)} added, ${number(counts.removed)} removed, ${number(counts.changed)} changed.
 <span class="soft">${counts.unknown > 0 && `${number(counts.unknown)} could not be checked, as one of the crawls missed pages. `}${isCut && 'The first of each kind are shown; xmlcrawl diff lists all.'}</span></p>
 ${rows.length > 0 && table('Changes', ['Change', 'Key', 'Values'], rows)}`);
@@ -94,7 +96,7 @@ ${rows.length > 0 && table('Changes', ['Change', 'Key', 'Values'], rows)}`);
 export function recordSample({ status, columns, sample }: Facts): Content {
   if (sample.length === 0) return html`<section><h2>Records</h2><p class="soft">None.</p></section>`;
   const cell = (record: Fields, column: string): Content =>
-    column === '_url' ? link(String(record._url)) : textOf(Object.hasOwn(record, column) ? record[column] : null);
+    column === '_url' ? link(String(record._url)) : shortened(valueIn(record, column));
   const rows = sample.map((record) => columns.map((column) => cell(record, column)));
   return html`<section id="records"><h2>Records</h2>
 <p><label for="search">Search</label><input id="search" type="search" autocomplete="off">
@@ -110,6 +112,13 @@ export function duration(milliseconds: number): string {
     : `${(milliseconds / 3_600_000).toFixed(1)} h`;
 }
 
+function trend(earlier: number, now: number): Content {
+  const points = Math.round((now - earlier) * 100);
+  const [kind, arrow] = points < 0 ? ['removed', '▼'] : ['added', '▲'];
+  const size = Math.abs(points);
+  return size > 0 && html`<span class="${kind}">${arrow} ${size} ${size === 1 ? 'point' : 'points'}</span>`;
+}
+
 function withSamples(count = 0, urls: string[] = []): Html {
   return html`${number(count)} ${urls.length > 0 && html`<small>as on ${urls.map((url, index) => [index > 0 && ', ', link(url, `page ${index + 1}`)])}</small>`}`;
 }
@@ -118,15 +127,15 @@ function difference({ before, after }: Change): Content {
   if (before && after) {
     return changedFields(before, after).map(
       (name) =>
-        html`<div><span class="soft">${name}</span> <del>${textOf(before[name]) || 'nothing'}</del> → <ins>${textOf(after[name]) || 'nothing'}</ins></div>`,
+        html`<div><span class="soft">${name}</span> <del>${shortened(before[name]) || 'nothing'}</del> → <ins>${shortened(after[name]) || 'nothing'}</ins></div>`,
     );
   }
   const { _url, ...values } = before ?? after ?? {};
-  return textOf(Object.values(values).map(textOf).filter(Boolean).join(' · '));
+  return shortened(Object.values(values).map(shortened).filter(Boolean).join(' · '));
 }
 
-function textOf(value: Json = null): string {
+function shortened(value: Json = null): string {
   if (value === null) return '';
-  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  const text = textOf(value);
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
 }

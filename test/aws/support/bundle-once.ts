@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import type { TestProject } from 'vitest/node';
-import { bundleFunction, ENTRIES } from '../../../infra/bundle.ts';
+import { bundleFunction, ENTRIES, REQUIRE_BANNER } from '../../../infra/bundle.ts';
 
 /**
  * Bundling takes most of a synth from source. So the tests that deploy share one app with its functions bundled beside
@@ -18,7 +18,7 @@ export default function setup({ config }: TestProject): () => void {
     packages: 'external',
     format: 'esm',
     platform: 'node',
-    banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+    banner: REQUIRE_BANNER,
   });
   for (const entry of ENTRIES) bundleFunction(entry, join(folder, 'functions', entry));
   return () => rmSync(folder, { recursive: true });

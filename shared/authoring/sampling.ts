@@ -4,6 +4,15 @@ export function spread<Entry>(entries: readonly Entry[], most: number): Entry[] 
   return Array.from({ length: most }, (_, index) => entries[Math.round((index * (entries.length - 1)) / (most - 1))]);
 }
 
+/** Uneven steps, so that values which changed on every second or third page do not take up all of them. */
+export function scattered<Entry>(entries: Entry[], count: number): Entry[] {
+  const goldenRatio = (Math.sqrt(5) - 1) / 2;
+  const picked = new Set<Entry>();
+  for (let turn = 0; picked.size < Math.min(count, entries.length); turn++)
+    picked.add(entries[Math.floor(((turn * goldenRatio) % 1) * entries.length)]);
+  return [...picked];
+}
+
 export function mean(numbers: number[]): number {
   return numbers.reduce((sum, number) => sum + number, 0) / Math.max(1, numbers.length);
 }
