@@ -2,7 +2,7 @@ import { bind } from '../query/evaluate.ts';
 import { type Context, SelectorError, type Value } from '../query/expression.ts';
 import { type Variable, withVariables } from '../query/variables.ts';
 import type { Fields, Formula, Json } from '../rules/model.ts';
-import { dayOf } from '../values/convert.ts';
+import { dayNumberOf } from '../values/convert.ts';
 import { jsonText } from './holding.ts';
 import type { Scope } from './sources.ts';
 import { WrongPageError } from './wrong-page.ts';
@@ -19,7 +19,7 @@ export function variableIn({ variables = {} }: Scope, name: string): Json {
 export function evaluateFormula(scope: Scope, { expression, spelling }: Formula, node: number): Value {
   const filled = withVariables(expression, {
     variable: (name) => asVariable(variableIn(scope, name)),
-    functions: { date: (_: Context, text: string) => dayOf(text, spelling, scope.today) },
+    functions: { date: (_: Context, text: string) => dayNumberOf(text, spelling, scope.today) },
   });
   try {
     return bind(scope.tree, filled, 'all')(node, 1, 1);

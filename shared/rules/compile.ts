@@ -123,10 +123,12 @@ export class RulesCompiler {
   }
 
   #checkExpressions(pages: Rules['pages'], params: Fields, startColumns: string[]): void {
+    // An empty default may stand for a param that each run has to give.
+    const defaults = Object.entries(params).filter(([, value]) => value !== '');
     this.mistakes.push(
       ...unknownVariables(pages, [...Object.keys(params), ...startColumns]),
       ...faultyDateComparisons(pages, params),
-      ...faultyDateArguments(pages, params, true),
+      ...faultyDateArguments(pages, Object.fromEntries(defaults)),
     );
   }
 

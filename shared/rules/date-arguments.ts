@@ -1,38 +1,43 @@
 import { isConstant } from '../query/analysis.ts';
 import type { Expression } from '../query/expression.ts';
 import { partsOf, variablesIn } from '../query/variables.ts';
-import { dayOf } from '../values/convert.ts';
+import { dayNumberOf } from '../values/convert.ts';
 import type { Mistake } from './explain-issues.ts';
-import type { Fields, Formula, Json, PageType } from './model.ts';
+import type { Fields, Formula, Json, PageType, Source } from './model.ts';
 import { namesGivenByLinks, sourcesOfType } from './page-parts.ts';
 
 // `date()` of a text that is no date fails every comparison, so a `where` would leave out every item.
 
 export const WRITE_A_DAY = 'write 2030-01-31, today or today-7';
 
-/** A comparison of `date()` of a literal or of a param that is no date. `mayBeEmpty` is for a param that a run has to give. */
-export function faultyDateArguments(pages: Map<string, PageType>, params: Fields, mayBeEmpty = false): Mistake[] {
+/** Each comparison of `date()` of a literal, or of one of these params, that is no date. */
+export function faultyDateArguments(pages: Map<string, PageType>, params: Fields): Mistake[] {
+  // A field or a link's value hides the param of its name.
   const hidden = [...pages.values()].flatMap((type) => [
     ...type.fields.map(({ name }) => name),
     ...namesGivenByLinks(type),
   ]);
-  const faultIn = (formula: Formula, argument: Expression): string | [] => {
-    if (argument.type === 'literal') return isNoDate(argument.value, formula) ? noDate(`'${argument.value}'`) : [];
-    if (argument.type !== 'variable' || hidden.includes(argument.name) || !Object.hasOwn(params, argument.name))
-      return [];
-    const value = params[argument.name];
-    const isFaulty =
-      !(mayBeEmpty && value === '') && isNoDate(value, formula) && !isProvidedFor(formula, argument, value);
-    return isFaulty ? noDate(`the param ${argument.name}, ${JSON.stringify(value)}`) : [];
-  };
-  return [...pages].flatMap(([as, type]) =>
-    [...(type.where ? [type.where] : []), ...sourcesOfType(type)].flatMap((source) => {
-      if (source.kind !== 'compute') return [];
-      const path = source === type.where ? ['pages', as, 'where'] : ['pages', as];
-      const faults = comparedDates(source.formula).flatMap((argument) => faultIn(source.formula, argument));
-      return faults.map((message) => ({ path, message }));
-    }),
-  );
+  const known = new Map(Object.entries(params).filter(([name]) => !hidden.includes(name)));
+  return [...pages].flatMap(([as, type]) => {
+    const mistakesIn = (sources: Source[], ...keys: string[]): Mistake[] =>
+      sources
+        .flatMap((source) => (source.kind === 'compute' ? undatedIn(source.formula, known) : []))
+        .map((subject) => ({
+          path: ['pages', as, ...keys],
+          message: `compares date() of ${subject}, which is no date; ${WRITE_A_DAY}`,
+        }));
+    return [...mistakesIn(type.where ? [type.where] : [], 'where'), ...mistakesIn(sourcesOfType(type))];
+  });
+}
+
+function undatedIn(formula: Formula, params: Map<string, Json>): string[] {
+  return comparedDates(formula).flatMap((argument) => {
+    if (argument.type === 'literal') return isNoDate(argument.value, formula) ? `'${argument.value}'` : [];
+    if (argument.type !== 'variable') return [];
+    const value = params.get(argument.name);
+    const isFaulty = value !== undefined && isNoDate(value, formula) && !isProvidedFor(formula, argument, value);
+    return isFaulty ? `the param ${argument.name}, ${JSON.stringify(value)}` : [];
+  });
 }
 
 /** The arguments of `date()` in a formula's comparisons, but for those that read the page. */
@@ -44,7 +49,7 @@ export function comparedDates({ expression }: Formula): Expression[] {
 }
 
 export function isNoDate(value: Json, { spelling }: Formula): boolean {
-  return Number.isNaN(dayOf(String([value].flat()[0] ?? ''), spelling));
+  return Number.isNaN(dayNumberOf(String([value].flat()[0] ?? ''), spelling));
 }
 
 /** Whether the formula tests for this value by itself, as `not($since) or …` and `$since = 'all' or …` do. */
@@ -58,8 +63,4 @@ export function isProvidedFor({ expression }: Formula, argument: Expression, val
 
 function argumentOfDate(part: Expression): Expression[] {
   return part.type === 'call' && part.name === 'date' ? part.operands : [];
-}
-
-function noDate(subject: string): string {
-  return `compares date() of ${subject}, which is no date; ${WRITE_A_DAY}`;
 }

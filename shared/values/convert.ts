@@ -29,7 +29,7 @@ export function convertText(written: string, type: ConvertedType, spelling: Spel
 }
 
 /** What `date()` gives in a rule: the day of a date in any spelling, or of one such as `today-7`. Else NaN. */
-export function dayOf(text: string, spelling: Spelling, today?: string): number {
+export function dayNumberOf(text: string, spelling: Spelling, today?: string): number {
   spend(STEPS.value);
   const isRelative = /^\s*today/i.test(text);
   if (isRelative) return dayNumber(text, today ?? isoDateAt(Date.now(), spelling.timeZone));

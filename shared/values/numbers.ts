@@ -87,8 +87,8 @@ function magnitudeOf({ digits, before, after }: Numeral, { type, locale }: Manne
   const isMoney = (rest: string): boolean =>
     hasSign(rest) || (type === 'price' && rest === '' && !after.startsWith(' '));
   const magnitude = magnitudeIn(after, { digits, locale, isMoney });
-  const isOneLetter = !(magnitude instanceof Unreadable) && magnitude && /^[a-z](?![a-z])/i.test(after);
-  if (!isOneLetter) return magnitude;
+  const touchesOneLetter = /^[a-z](?![a-z])/i.test(after);
+  if (!magnitude || magnitude instanceof Unreadable || !touchesOneLetter) return magnitude;
   const [token, rest] = [digits + after[0], after.slice(1)];
   const isDoubtful = mayBeName(token, before, rest, locale) && !hasSign(rest);
   return isDoubtful ? new Unreadable(`${token} may be a name or an amount`) : magnitude;
