@@ -29,8 +29,6 @@ export function breaksFlow(tree: Tree, element: number): boolean {
 interface Manner {
   lines?: boolean;
   skipsHidden?: boolean;
-  /** Gives a mark to put where an element starts. */
-  markOf?(element: number): string;
 }
 
 /** The text of a node. Blocks are set apart by a space, or with `lines` by a line break. */
@@ -39,8 +37,8 @@ export function readableText(tree: Tree, root: number, lines = false): string {
 }
 
 /** The same without the parts that the markup hides, such as a cell's sort key. The node itself may be hidden. */
-export function shownText(tree: Tree, root: number, markOf?: Manner['markOf']): string {
-  return textOf(tree, root, { skipsHidden: true, markOf });
+export function shownText(tree: Tree, root: number): string {
+  return textOf(tree, root, { skipsHidden: true });
 }
 
 /** Whether `shownText` leaves an element out. */
@@ -58,7 +56,7 @@ function isHidden(tree: Tree, element: number): boolean {
   return HIDING_STYLE.test(style);
 }
 
-function textOf(tree: Tree, root: number, { lines, skipsHidden, markOf }: Manner): string {
+function textOf(tree: Tree, root: number, { lines, skipsHidden }: Manner): string {
   const { kinds, ends } = tree;
   if (kinds[root] !== ELEMENT && kinds[root] !== DOCUMENT) return collapse(tree.value(root));
   const isHtml = tree.memo(followsHtml);
@@ -81,8 +79,6 @@ function textOf(tree: Tree, root: number, { lines, skipsHidden, markOf }: Manner
     } else if (breaksFlow(tree, node)) {
       text += gapOf(node);
       openBlocks.push(node);
-    } else if (markOf && kinds[node] === ELEMENT) {
-      text += markOf(node);
     }
   }
   return lines ? text.split(LINE_BREAK).map(collapse).filter(Boolean).join('\n') : collapse(text);
