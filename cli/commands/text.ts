@@ -1,4 +1,4 @@
-import { articleOf, type Place } from '../../shared/extract/article/article.ts';
+import { articleOf } from '../../shared/extract/article/article.ts';
 import { toMarkdown } from '../../shared/extract/markdown/markdown.ts';
 import { baseUrlOf } from '../../shared/markup/base-url.ts';
 import { withinBudget } from '../../shared/markup/budget.ts';
@@ -33,7 +33,7 @@ export function run(sources: string[], options: TextOptions): Promise<number> {
 }
 
 function textOf(page: Tree, url: string | undefined, { main, markdown, lines }: TextOptions): string | undefined {
-  const part: Place | undefined = main ? withinBudget(() => articleOf(page).content) : { tree: page, node: ROOT };
+  const part = main ? withinBudget(() => articleOf(page).content) : { tree: page, node: ROOT };
   if (!part) return undefined;
   if (!markdown) return readableText(part.tree, part.node, lines);
   return withinBudget(() => toMarkdown(part.tree, part.node, baseUrlOf(page, url)));

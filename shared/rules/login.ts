@@ -1,8 +1,8 @@
 import type { Query } from '../query/query.ts';
 import type { Fields, LoginRule } from './model.ts';
 import { fillAddress, fillJson, ifFilled, type Lookup } from './placeholders.ts';
-import { type Fail, originIn, secretIn } from './requests.ts';
-import type { Path } from './rule-error.ts';
+import { originIn, secretIn } from './requests.ts';
+import type { Fail, Path } from './rule-error.ts';
 import type { RulesDefinition } from './schema.ts';
 
 const NAMES_A_PASSWORD = /passw(?:or)?[dt]|pwd|(?:^|[^a-z])pass(?![a-z])/i;

@@ -1,8 +1,7 @@
 import * as z from 'zod';
 import type { Fields, Json, RenderAction, RenderRule, Rules } from './model.ts';
 import { fillText, ifFilled, placeholdersIn } from './placeholders.ts';
-import type { Fail } from './requests.ts';
-import type { Path } from './rule-error.ts';
+import type { Fail, Path } from './rule-error.ts';
 
 const VERBS = ['fill', 'select', 'press', 'click', 'scroll'] as const;
 const MOST_ACTIONS = 50;

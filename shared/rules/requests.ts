@@ -1,9 +1,7 @@
 import { isWebUrl } from '../markup/base-url.ts';
 import type { Header, ProxyRule, RequestRules, TlsRule } from './model.ts';
-import type { Path } from './rule-error.ts';
+import type { Fail, Path } from './rule-error.ts';
 import type { RulesDefinition, SecretDefinition } from './schema.ts';
-
-export type Fail = (path: Path, message: string) => unknown;
 
 export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const HEADER_VALUE = /^[\t\x20-\x7e\xa0-\xff]*$/;

@@ -10,6 +10,9 @@ export interface Problem {
 
 export type Path = PropertyKey[];
 
+/** Notes a mistake, and lets the search for more go on. */
+export type Fail = (path: Path, message: string) => unknown;
+
 /** Every mistake of a rule file, one a line. */
 export class RuleError extends Error {
   override readonly name = 'RuleError';

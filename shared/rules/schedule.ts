@@ -1,5 +1,5 @@
 import type { Schedule } from './model.ts';
-import type { Fail } from './requests.ts';
+import type { Fail } from './rule-error.ts';
 import type { RulesDefinition } from './schema.ts';
 
 const DAYS = 'SUN MON TUE WED THU FRI SAT'.split(' ');

@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { TlsRule } from './model.ts';
-import type { Fail } from './requests.ts';
+import type { Fail } from './rule-error.ts';
 import type { RulesDefinition } from './schema.ts';
 
 const MOST_BYTES = 512 * 1024;

@@ -6,8 +6,9 @@ import { createClient } from '../../shared/http/client.ts';
 import { FetchError } from '../../shared/http/fetch-error.ts';
 import { openRenderer } from '../../shared/render/browser.ts';
 import { findBrowser } from '../../shared/render/find-browser.ts';
-import { CHROMIUM, limitTo, needsChromium } from '../support/chromium.ts';
+import { limitTo, needsChromium } from '../support/chromium.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
+import { CHROMIUM } from '../support/needs.ts';
 import { serveSite } from '../support/site.ts';
 
 const typed = (type, body) => (_, response) => response.writeHead(200, { 'content-type': type }).end(body);

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { CHROMIUM as browser, limitTo, needsChromium } from '../support/chromium.ts';
+import { limitTo, needsChromium } from '../support/chromium.ts';
 import { startScript } from '../support/command.ts';
 import { crawlWith } from '../support/local-crawl.ts';
 import { PASSWORD, serveMembersSite } from '../support/members-site.ts';
+import { CHROMIUM as browser } from '../support/needs.ts';
 import { serveSite } from '../support/site.ts';
 
 const typed = (type: string, body: string | Buffer) => (_, response) =>

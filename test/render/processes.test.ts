@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import { chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openRenderer } from '../../shared/render/browser.ts';
-import { CHROMIUM, limitTo, needsChromium } from '../support/chromium.ts';
+import { limitTo, needsChromium } from '../support/chromium.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
+import { CHROMIUM } from '../support/needs.ts';
 
 const NOBODY = 65534;
 const DOWNLOAD = '<a id=link download=tea.txt href="data:,tea">Tea</a><script>link.click()</script>';

@@ -1,14 +1,10 @@
-import { existsSync } from 'node:fs';
 import { beforeEach, onTestFinished } from 'vitest';
 import { RENDER_LIMITS, WAITS } from '../../shared/render/limits.ts';
+import { lacks } from './needs.ts';
 
-export const CHROMIUM = process.env.CHROMIUM ?? '/usr/bin/chromium';
-
-/** Skips the tests of the current suite, with the reason, if there is no browser. In CI they fail instead. */
+/** Skips the tests of the current suite if there is no browser. */
 export function needsChromium() {
-  beforeEach(({ skip }) => {
-    skip(!process.env.CI && !existsSync(CHROMIUM), `there is no ${CHROMIUM}; install Chromium, or set CHROMIUM`);
-  });
+  beforeEach(({ skip }) => skip(lacks('chromium')));
 }
 
 /** Changes limits and waits until the current test ends. */

@@ -2,17 +2,13 @@ import { BYTES, hold } from '../../markup/budget.ts';
 import { parseMarkup } from '../../markup/parse.ts';
 import { collapse, readableText } from '../../markup/readable-text.ts';
 import type { Tree } from '../../markup/tree.ts';
+import type { NodeInTree } from '../nodes.ts';
 import { loadReadability } from './library.cjs';
 import { readerCopy } from './reader-copy.ts';
 
-export interface Place {
-  tree: Tree;
-  node: number;
-}
-
 export interface Article {
   /** An element of a tree of its own, which has only what belongs to the article. */
-  content?: Place;
+  content?: NodeInTree;
   title?: string;
   author?: string;
   /** As the page's metadata writes it. */
