@@ -1,8 +1,9 @@
-import { copyFile, rm } from 'node:fs/promises';
+import { copyFile, rm, writeFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { bundleFunction, ENTRIES } from '../infra/bundle.ts';
 import manifest from '../package.json' with { type: 'json' };
+import { noticesFor } from './notices.ts';
 
 /** CommonJS dependencies call `require` for Node's own modules. A user's bundle may have no `import.meta` to make one by. */
 const REQUIRE_BANNER = 'const require = process.getBuiltinModule;';
@@ -24,7 +25,7 @@ const loadersBeside: Plugin = {
 };
 
 await rm('dist', { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: {
     index: 'shared/index.ts',
     page: 'shared/page/index.ts',
@@ -41,6 +42,7 @@ await build({
   ),
   mainFields: ['module', 'main'],
   banner: { js: REQUIRE_BANNER },
+  metafile: true,
   plugins: [loadersBeside],
   format: 'esm',
   platform: 'node',
@@ -50,5 +52,6 @@ await build({
   minifyWhitespace: !process.env.PROFILE,
   lineLimit: 200,
 });
+await writeFile('dist/NOTICES.txt', await noticesFor(Object.keys(metafile.inputs)));
 for (const { file } of LOADERS) await copyFile(file, `dist/${basename(file)}`);
 for (const entry of ENTRIES) bundleFunction(entry, `dist/functions/${entry}`);

@@ -1,5 +1,6 @@
-import { CRAWLS } from '../crawl/store/keys.ts';
+import { CRAWLS, crawlKey } from '../crawl/store/keys.ts';
 import type { Item, Key, Range, Table } from '../crawl/store/ports.ts';
+import { getCrawlItem } from './crawl-item.ts';
 import { type Database, getItem, itemFrom, putText, queryItems, textOf } from './items.ts';
 import type { LmdbFile } from './lmdb-file.ts';
 import { StorageError } from './storage-error.ts';
@@ -12,6 +13,9 @@ export interface GatheringTable extends Table {
   commit(): void;
 }
 
+/** A later run has begun, or the crawl is deleted, so this run's writes are void. */
+export class RunOverError extends Error {}
+
 const LONGEST_WAIT_MILLISECONDS = 100;
 const MOST_BYTES = 2 ** 22;
 /** Beside its text, each write may cost a copy of a page of the file. */
@@ -23,14 +27,19 @@ type Writes = Map<string, Map<string, string | undefined>>;
 /** The table, as the one process that runs this crawl sees it. All that is not the crawl's own goes straight to `table`. */
 export function gatherWrites(table: Table, files: TableFiles, crawlId: string): GatheringTable {
   let writes: Writes = new Map();
-  /** The items that were made on condition that there were none. */
-  let claimed: Key[] = [];
+  /** What the conditional writes among them have found in the file. */
+  let premises: { key: Key; version?: number }[] = [];
   let bytes = 0;
   let timer: NodeJS.Timeout | undefined;
   let file: LmdbFile | undefined;
   /** Once writes are lost, no later one may be kept. */
   let fault: unknown;
 
+  const runNow = (): number | undefined => {
+    const crawl = getCrawlItem(files, crawlKey(crawlId))?.value;
+    return crawl?.isDeleted ? undefined : crawl?.run;
+  };
+  const ownRun = runNow();
   const isOwn = ({ partition }: Pick<Key, 'partition'>): boolean => ownerOf(partition) === crawlId;
 
   function read<Result>(work: (database: Database) => Result): Result {
@@ -59,18 +68,28 @@ export function gatherWrites(table: Table, files: TableFiles, crawlId: string): 
     clearTimeout(timer);
     timer = undefined;
     try {
-      if (writes.size > 0) files.toWrite(crawlId).write(apply, bytes);
+      if (writes.size > 0) writeIfOwnRun(files.toWrite(crawlId));
     } catch (error) {
       fault = error;
       throw error;
     } finally {
-      [writes, claimed, bytes, file] = [new Map(), [], 0, undefined];
+      [writes, premises, bytes, file] = [new Map(), [], 0, undefined];
     }
   }
 
+  /** A run begins under the catalogue's lock, so a later one sees all of these writes or none. */
+  function writeIfOwnRun(own: LmdbFile): void {
+    files.catalogue.write(() => {
+      if (runNow() !== ownRun) throw new RunOverError(`Run ${ownRun} of crawl ${crawlId} is over.`);
+      own.write(apply, bytes);
+    });
+  }
+
   function apply(database: Database): void {
-    if (claimed.some((key) => getItem(database, key)))
-      throw new StorageError(`Another process has written to crawl ${crawlId} while this one ran it.`);
+    if (premises.some(({ key, version }) => getItem(database, key)?.version !== version))
+      throw new StorageError(
+        `Another process has written to crawl ${crawlId} while this one ran it. Let that one end.`,
+      );
     for (const [partition, waiting] of writes) {
       for (const [sort, text] of waiting) putText(database, { partition, sort }, text);
     }
@@ -117,14 +136,12 @@ export function gatherWrites(table: Table, files: TableFiles, crawlId: string): 
       for (const key of keys) write(key, undefined);
     },
     async putIf(item, expectedVersion) {
-      const isUnrelated = !isOwn(item) && item.partition !== CRAWLS;
-      if (isUnrelated) return table.putIf(item, expectedVersion);
-      // A change is rare, and may be the trace that has to outlive a crash.
-      const isNewItem = isOwn(item) && expectedVersion === undefined;
-      if (!isNewItem) return afterCommit().putIf(item, expectedVersion);
-      if (get(item)) return false;
-      if (!writes.get(item.partition)?.has(item.sort)) claimed.push(item);
+      if (!isOwn(item)) return (item.partition === CRAWLS ? afterCommit() : table).putIf(item, expectedVersion);
+      if (get(item)?.version !== expectedVersion) return false;
+      if (!writes.get(item.partition)?.has(item.sort)) premises.push({ key: item, version: expectedVersion });
       write(item, textOf(item));
+      // A change is rare, and may be the trace that has to outlive a crash.
+      if (expectedVersion !== undefined) commit();
       return true;
     },
   };

@@ -7,6 +7,7 @@ import type { CrawlEvent } from '../crawl/results/events.ts';
 import { type CrawlStatus, crawlStatus, hostWaits } from '../crawl/results/status.ts';
 import { findCrawl, isOwnedBy } from '../crawl/store/crawl-state.ts';
 import { CrawlRefusedError } from '../crawl/store/errors.ts';
+import { RunOverError } from './gathered-writes.ts';
 import type { LocalPorts } from './ports.ts';
 import { startWorkers } from './workers.ts';
 
@@ -33,18 +34,16 @@ export async function runCrawl(ports: LocalPorts, id: string, options: RunOption
   const failures: unknown[] = [];
   let progress: CrawlStatus | undefined;
   const table = ports.tableToRun(id);
-  const stopWorkers = startWorkers(
-    { ...ports, table },
-    {
-      concurrency,
-      processor,
-      browser,
-      announce: (event) => progress && advance(progress, event),
-      handleJob: async (context, message) =>
-        message.type === 'finish' || message.type === 'halt' ? handleEnd(context, message) : undefined,
-      onFailure: (error) => failures.push(error),
-    },
-  );
+  const gathering = { ...ports, table };
+  const stopWorkers = startWorkers(gathering, {
+    concurrency,
+    processor,
+    browser,
+    announce: (event) => progress && advance(progress, event),
+    handleJob: async (context, message) =>
+      message.type === 'finish' || message.type === 'halt' ? handleEnd(context, message) : undefined,
+    onFailure: (error) => failures.push(error),
+  });
 
   try {
     let nextCount = 0;
@@ -75,8 +74,8 @@ export async function runCrawl(ports: LocalPorts, id: string, options: RunOption
     await deleteAll(ports, id);
     throw new CrawlRefusedError(`Crawl ${id} was deleted while it ran.`);
   }
-  // What fails in a run that another process has taken over is of no account.
-  if (failures.length > 0 && isOwnedBy(crawl, ports.self)) throw failures[0];
+  const faults = failures.filter((failure) => !(failure instanceof RunOverError));
+  if (faults.length > 0) throw faults[0];
   await ports.syncStopped();
   return crawlStatus(ports, id);
 }

@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
+import { resumeCrawl } from '../../shared/crawl/control/control.ts';
 import { startCrawl } from '../../shared/crawl/control/start.ts';
 import { crawlKey } from '../../shared/crawl/store/keys.ts';
 import { update } from '../../shared/crawl/store/storage.ts';
 import { defineRules } from '../../shared/index.ts';
+import { RunOverError } from '../../shared/local/gathered-writes.ts';
 import { HEADINGS, openFolder } from '../support/local-crawl.ts';
 
 /** `table` is what another process would see, and `own` what the one that runs the crawl does. */
@@ -16,7 +18,7 @@ async function running() {
     value,
     version: 1,
   });
-  return { id, item, table: ports.table, own: ports.tableToRun(id) };
+  return { id, item, ports, table: ports.table, own: ports.tableToRun(id) };
 }
 
 test('any calls give the answers that they would without gathering, and leave the same items', async () => {
@@ -75,4 +77,13 @@ test('if another process has made the same item meanwhile, that stands, and noth
   expect(own.commit).toThrow(/Another process has written/);
   await expect(own.putMany([item('later')])).rejects.toThrow(/Another process has written/);
   expect(await table.query(item('').partition, { limit: 9 })).toEqual([item('page', 'theirs')]);
+});
+
+test('once the crawl has been resumed, the run before it writes nothing', async () => {
+  const { id, item, ports, table, own } = await running();
+  await table.putMany([item('lease')]);
+  await own.putMany([item('record')]);
+  await resumeCrawl(ports, id);
+  await expect(own.putIf(item('lease', 'changed'), 1)).rejects.toThrow(RunOverError);
+  expect(await table.query(item('').partition, { limit: 9 })).toEqual([item('lease')]);
 });

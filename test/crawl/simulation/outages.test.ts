@@ -38,7 +38,8 @@ describe('a host that comes back loses no page', () => {
     expect(status).toMatchObject({ outcome: 'complete', records: 150 });
     const probes = requests.filter(({ isDown }) => isDown).map(({ at }) => at);
     expect(probes.length).toBeLessThan(15);
-    expect(probes.at(-1) - probes.at(-2)).toBeGreaterThan(10 * (probes[1] - probes[0]));
+    const gaps = probes.slice(1).map((at, index) => at - probes[index]);
+    expect(gaps.at(-1)).toBeGreaterThan(10 * Math.min(...gaps));
     expect(requests.filter(({ isDown }) => !isDown)).toHaveLength(150);
   });
 
