@@ -49,7 +49,7 @@ const { metafile } = await build({
   target: 'node20.19',
   // This inlines the parser's constants across files, which its speed depends on.
   minifySyntax: true,
-  minifyWhitespace: !process.env.PROFILE,
+  minifyWhitespace: true,
   lineLimit: 200,
 });
 await writeFile('dist/NOTICES.txt', await noticesFor(Object.keys(metafile.inputs)));

@@ -62,7 +62,6 @@ export async function run(options: Options): Promise<number> {
   const stopWorkers = startWorkers(store, {
     concurrency: options.concurrency,
     browser: options.browser,
-    threads: 0,
     processor,
     handleJob,
     announce,

@@ -35,6 +35,8 @@ export class ByteSink {
   }
 
   bytes(): Buffer {
-    return this.#room?.subarray(0, this.#length) ?? Buffer.concat(this.#pieces);
+    if (this.#room) return this.#room.subarray(0, this.#length);
+    const [first] = this.#pieces;
+    return this.#pieces.length === 1 && Buffer.isBuffer(first) ? first : Buffer.concat(this.#pieces);
   }
 }

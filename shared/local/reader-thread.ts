@@ -1,7 +1,6 @@
-// The program of a thread that reads pages. `readers.ts` starts it.
+// The program of a thread that reads pages. It is sent its settings, and then one task after another.
 import { join } from 'node:path';
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import type { CrawlReading } from '../authoring/extract.ts';
+import { type MessagePort, parentPort } from 'node:worker_threads';
 import { doReadTask, type ReadTask } from '../crawl/convert/read-aside.ts';
 import { type StoredRules, unpackRules } from '../crawl/store/stored-rules.ts';
 import { writeWhole } from './disk.ts';
@@ -12,17 +11,17 @@ export interface ReaderSettings {
 }
 
 const port = parentPort as MessagePort;
-const settings: ReaderSettings = workerData;
-const rules = unpackRules(settings.rules);
 
-function read(task: ReadTask): CrawlReading | undefined {
-  try {
-    return doReadTask(task, rules, (key, bytes) => writeWhole(join(settings.folder, key), bytes));
-  } catch {
-    // The main thread meets the same fault, and knows what to make of it.
-    return undefined;
-  }
-}
-
-port.on('message', (task: ReadTask) => port.postMessage(read(task)));
+port.once('message', ({ folder, rules: stored }: ReaderSettings) => {
+  const rules = unpackRules(stored);
+  const store = (key: string, bytes: Uint8Array): void => writeWhole(join(folder, key), bytes);
+  port.on('message', (task: ReadTask) => {
+    try {
+      port.postMessage(doReadTask(task, rules, store));
+    } catch {
+      // The main thread meets the same fault, and knows what to make of it.
+      port.postMessage(undefined);
+    }
+  });
+});
 port.postMessage('ready');

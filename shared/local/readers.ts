@@ -1,68 +1,69 @@
-import { availableParallelism } from 'node:os';
-import { extname } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { CrawlReading } from '../authoring/extract.ts';
 import type { ReadAside, ReadTask } from '../crawl/convert/read-aside.ts';
 import { packRules } from '../crawl/store/stored-rules.ts';
 import type { Rules } from '../rules/model.ts';
 import type { ReaderSettings } from './reader-thread.ts';
+import { mostThreads, startThread, type Thread, takeSpareThread } from './threads.ts';
 
 /** Threads that read the pages of one crawl, on the cores that its fetching leaves idle. */
 export interface Readers {
   readAside: ReadAside;
-  /** How many pages the threads hold. */
   pagesHeld(): number;
   close(): Promise<void>;
 }
 
 export interface ReaderOptions {
   folder: string;
-  mostThreads?: number;
   /** Whether pages come faster than they are read. Only then is a thread worth its start. */
   isBehind(): boolean;
   /** A page has gone to a thread, so this one is free for the next. */
   onHandOver(): void;
 }
 
-/** More would only wait for the one thread that fetches. */
-const MOST_THREADS = 4;
 /** Enough to keep a thread busy while this one is. */
-const PAGES_A_THREAD = Number(process.env.TASKS ?? 16);
+const PAGES_A_THREAD = 64;
+const MOST_BYTES_HELD = 2 ** 24;
 /** Larger pages are read one at a time, so that the largest needs to fit in memory just once. */
 const LARGEST_PAGE_BYTES = 2 ** 21;
 
-interface Thread {
-  worker: Worker;
-  state: 'starting' | 'ready' | 'ended';
-  /** Those who wait for its answers, which come in order. */
-  callers: ((reading?: CrawlReading) => void)[];
-}
-
-export function openReaders({ folder, isBehind, onHandOver, ...options }: ReaderOptions): Readers {
-  let { mostThreads = Math.min(availableParallelism() - 1, MOST_THREADS) } = options;
+export function openReaders({ folder, isBehind, onHandOver }: ReaderOptions): Readers {
   const threads: Thread[] = [];
+  let threadsLeft = mostThreads();
+  let bytesHeld = 0;
   let isClosed = false;
 
+  const hasRoom = ({ state, callers }: Thread): boolean => state === 'ready' && callers.length < PAGES_A_THREAD;
+  const isIdle = ({ callers }: Thread): boolean => callers.length === 0;
+  const areAllReady = (): boolean => threads.every(({ state }) => state === 'ready');
+
+  function nextThread(): Thread | undefined {
+    if (threadsLeft === 0 || !areAllReady() || threads.some(isIdle)) return undefined;
+    return takeSpareThread() ?? (isBehind() ? startThread() : undefined);
+  }
+
   function addThread(rules: Rules): void {
-    if (threads.length >= mostThreads || threads.some(({ state }) => state !== 'ready')) return;
-    try {
-      threads.push(startThread({ folder, rules: packRules(rules) }));
-    } catch {
-      // A bundle may lack the thread's program, and a sandbox may forbid threads.
-      mostThreads = 0;
-    }
+    const thread = nextThread();
+    if (!thread) return;
+    thread.worker.postMessage({ folder, rules: packRules(rules) } satisfies ReaderSettings);
+    threads.push(thread);
+    threadsLeft--;
   }
 
   return {
     async readAside(task, rules) {
-      if (isClosed || task.bytes.length > LARGEST_PAGE_BYTES) return undefined;
-      const thread = threads.find(
-        ({ state, callers }) => (state === 'ready' || process.env.WAIT) && callers.length < PAGES_A_THREAD,
-      );
-      if (!thread) return void (isBehind() && addThread(rules));
+      const { length } = task.bytes;
+      if (isClosed || length > LARGEST_PAGE_BYTES) return undefined;
+      addThread(rules);
+      const [thread] = threads.filter(hasRoom).sort((a, b) => a.callers.length - b.callers.length);
+      if (!thread || bytesHeld + length > MOST_BYTES_HELD) return undefined;
+      bytesHeld += length;
       const answer = ask(thread, task);
       onHandOver();
       const reading = await answer;
+      bytesHeld -= length;
+      // A thread that dies gives all its pages back at once, and they must not be in memory together.
+      if (!reading) await nextTurn();
       // Reading it here would hold up a stop. Its lease stays, for a resume.
       if (isClosed) throw new Error('The threads that read pages are closed.');
       return reading;
@@ -73,23 +74,6 @@ export function openReaders({ folder, isBehind, onHandOver, ...options }: Reader
       await Promise.all(threads.map(({ worker }) => worker.terminate()));
     },
   };
-}
-
-function startThread(workerData: ReaderSettings): Thread {
-  const program = new URL(`./reader-thread${extname(new URL(import.meta.url).pathname)}`, import.meta.url);
-  // The flags of this process, such as `--eval`, are not for the thread.
-  const worker = new Worker(program, { workerData, execArgv: process.env.PROFILE ? undefined : [] });
-  const thread: Thread = { worker, state: 'starting', callers: [] };
-  const end = (): void => {
-    thread.state = 'ended';
-    for (const caller of thread.callers.splice(0)) caller();
-  };
-  worker.on('error', end).on('messageerror', end).on('exit', end);
-  worker.on('message', (reading?: CrawlReading) => {
-    if (thread.state === 'starting') thread.state = 'ready';
-    else thread.callers.shift()?.(reading);
-  });
-  return thread;
 }
 
 function ask({ worker, callers }: Thread, task: ReadTask): Promise<CrawlReading | undefined> {

@@ -39,6 +39,7 @@ export async function runCrawl(ports: LocalPorts, id: string, options: RunOption
     concurrency,
     processor,
     browser,
+    isForOneCrawl: true,
     announce: (event) => progress && advance(progress, event),
     handleJob: async (context, message) =>
       message.type === 'finish' || message.type === 'halt' ? handleEnd(context, message) : undefined,

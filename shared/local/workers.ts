@@ -16,8 +16,8 @@ export interface WorkerOptions extends Pick<ConvertContext, 'announce' | 'proces
   /** Requests at once, over all hosts. */
   concurrency?: number;
   browser?: string;
-  /** The most threads that read pages. They know the rules of one crawl only. By default, what the cores allow. */
-  threads?: number;
+  /** Only then can other threads read pages, as each knows one crawl's rules. */
+  isForOneCrawl?: boolean;
   handleJob(context: JobContext, message: JobMessage): Promise<void>;
   onFailure(error: unknown, message: Message): void;
 }
@@ -43,13 +43,15 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
     return client.send;
   };
   const renderer = localRenderer(options.browser);
-  const readers = openReaders({
-    folder: ports.folder,
-    // A processor's calls must not overlap, and some are given the page itself.
-    mostThreads: processor || process.env.NOTHREAD ? 0 : options.threads,
-    isBehind: () => queues.size() >= PLENTY_OF_MESSAGES,
-    onHandOver: () => converting(),
-  });
+  // A processor's calls must not overlap, and some are given the page itself.
+  const readers =
+    options.isForOneCrawl && !processor
+      ? openReaders({
+          folder: ports.folder,
+          isBehind: () => queues.size() >= PLENTY_OF_MESSAGES,
+          onHandOver: () => converting(),
+        })
+      : undefined;
   const context: FetchContext & ConvertContext = {
     ...ports,
     announce,
@@ -58,7 +60,7 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
     sleep,
     sendFor,
     renderer,
-    readAside: readers.readAside,
+    readAside: readers?.readAside,
     readSecret: secretFromEnvironment,
     tickSeconds: TICK_SECONDS,
     stopFlagMilliseconds: TICK_SECONDS * 1000,
@@ -92,9 +94,9 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
   const isWantedTick = (message: Message): boolean =>
     message.type === 'tick' &&
     (queues.size() < PLENTY_OF_MESSAGES || Date.now() - (message.since ?? 0) > LONGEST_TICK_MILLISECONDS);
-  // Converting is all CPU, so this thread takes one page at a time.
+  // Converting is all CPU, so this thread takes one page at a time, beside those that others hold.
   const converting = lane(
-    () => Math.min(Number(process.env.CAP ?? 999), 1 + readers.pagesHeld()),
+    () => 1 + (readers?.pagesHeld() ?? 0),
     () => queues.take('read') ?? queues.take('convert'),
     handleConvert,
   );
@@ -133,7 +135,7 @@ export function startWorkers(ports: LocalPorts, options: WorkerOptions): () => P
   return async () => {
     isOver = true;
     await Promise.race([Promise.all(running), sleep(GRACE_MILLISECONDS, undefined, { ref: false })]);
-    await Promise.all([renderer, readers, ...clients.values()].map((opened) => opened.close()));
+    await Promise.all([renderer, readers, ...clients.values()].map((opened) => opened?.close()));
     await Promise.all(running);
   };
 }

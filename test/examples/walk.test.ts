@@ -1,4 +1,4 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
@@ -7,9 +7,7 @@ import { serveDemoShop } from '../../examples/demo-shop.ts';
 import { crawl, parseRules } from '../../shared/index.ts';
 import { jsonLines } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
-
-const PYTHON = '/usr/bin/python3';
-const hasScrapy = spawnSync(PYTHON, ['-c', 'import importlib.util as u; assert u.find_spec("scrapy")']).status === 0;
+import { lacks, PYTHON } from '../support/needs.ts';
 
 /** The code blocks of a page, with the address of a shop that runs for this test. */
 async function blocksOf(page: string): Promise<{ language: string; code: string }[]> {
@@ -61,17 +59,14 @@ test('the walk gives what it shows', async () => {
   expect(parseRules(rules).schedule).toMatchObject({ timeZone: 'Europe/Berlin' });
 });
 
-test.skipIf(!hasScrapy)(
-  "the spider and the rule beside it give the same records (needs Debian's python3-scrapy)",
-  async () => {
-    const [spider, rules] = await blocksOf('scrapy');
-    const cwd = scratchFolder();
-    writeFileSync(join(cwd, 'books.py'), spider.code);
-    await outputOf(`${PYTHON} -m scrapy runspider books.py -O books.jsonl -s TELNETCONSOLE_ENABLED=0`, cwd);
-    const theirs = jsonLines(readFileSync(join(cwd, 'books.jsonl'), 'utf8'));
-    const result = await crawl({ ...parseRules(rules.code), rate: 0 }, { dataDir: cwd });
-    const ours = await Array.fromAsync(result.records(), ({ _url, ...fields }) => fields);
-    expect(ours).toHaveLength(10);
-    expect(new Set(ours)).toEqual(new Set(theirs));
-  },
-);
+test.skipIf(lacks('scrapy'))('the spider and the rule beside it give the same records', async () => {
+  const [spider, rules] = await blocksOf('scrapy');
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'books.py'), spider.code);
+  await outputOf(`${PYTHON} -m scrapy runspider books.py -O books.jsonl -s TELNETCONSOLE_ENABLED=0`, cwd);
+  const theirs = jsonLines(readFileSync(join(cwd, 'books.jsonl'), 'utf8'));
+  const result = await crawl({ ...parseRules(rules.code), rate: 0 }, { dataDir: cwd });
+  const ours = await Array.fromAsync(result.records(), ({ _url, ...fields }) => fields);
+  expect(ours).toHaveLength(10);
+  expect(new Set(ours)).toEqual(new Set(theirs));
+});

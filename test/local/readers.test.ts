@@ -1,5 +1,4 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -16,11 +15,13 @@ const PAST_A_LIMIT = Array.from({ length: 3000 }, (_, n) => `<p><b id=${n}>`).jo
 
 /** A shop that answers slowly until a page has gone to a thread, so that the thread gets most of them. */
 async function shop(onTask: (worker: Worker, count: number) => void = () => {}) {
+  vi.stubEnv('XMLCRAWL_THREADS', '1');
+  onTestFinished(() => void vi.unstubAllEnvs());
   let tasks = 0;
   const { postMessage } = Worker.prototype;
   const spy = vi.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (...parameters) {
     postMessage.apply(this, parameters);
-    onTask(this, ++tasks);
+    if ('bytes' in parameters[0]) onTask(this, ++tasks);
   });
   onTestFinished(() => spy.mockRestore());
   const numbers = Array.from({ length: ITEMS }, (_, n) => n);
@@ -42,7 +43,7 @@ async function shop(onTask: (worker: Worker, count: number) => void = () => {}) 
   };
 }
 
-test.skipIf(availableParallelism() < 2).for([
+test.for([
   ['reads pages as the main one does', undefined],
   ['that dies loses no page', (worker, count) => count === 5 && worker.terminate()],
 ])('a thread %s', async ([, onTask]) => {

@@ -21,6 +21,10 @@ const NEEDS = {
     isMet: () => runs(PYTHON, '-c', 'import openpyxl'),
     advice: 'Reading xlsx files back needs openpyxl: apt install python3-openpyxl.',
   },
+  scrapy: {
+    isMet: () => runs(PYTHON, '-c', 'import importlib.util as u; assert u.find_spec("scrapy")'),
+    advice: "Running the manual's spider needs Scrapy: apt install python3-scrapy.",
+  },
   wget: { isMet: () => runs('wget', '--version'), advice: "Reading wget's archives needs it: apt install wget." },
   lambda: {
     isMet: () => process.platform === 'linux' && process.arch === 'x64',
