@@ -11,6 +11,7 @@ const DEPLOYING = matching(/support\/deploy\.ts/);
 const ALONE = [...FILES.filter((file) => LONG.test(file)), ...matching(/\bvi\.(?:mock|doMock)\(/)];
 
 const CACHE = join(import.meta.dirname, 'node_modules/.cache');
+const BUNDLED_COMMAND = join(CACHE, `command-${process.pid}`, 'cli.js');
 const COMMON = {
   testTimeout: 120_000,
   hookTimeout: 180_000,
@@ -18,7 +19,9 @@ const COMMON = {
     AWS_EC2_METADATA_DISABLED: 'true',
     CDK_DISABLE_CLI_TELEMETRY: 'true',
     XDG_STATE_HOME: join(tmpdir(), 'xmlcrawl-test-state'),
-    // It halves the start of each command that a test runs from source.
+    BUNDLED_COMMAND,
+    // The tests keep the cores busy themselves. Those that are about threads ask for them.
+    XMLCRAWL_THREADS: '0',
     NODE_COMPILE_CACHE: join(CACHE, 'compiled'),
   },
 };
@@ -34,6 +37,8 @@ export default defineConfig({
   test: {
     // Many tests wait, for a pace, a process or a queue, so there are more workers than cores.
     maxWorkers: Math.min(availableParallelism() + 2, 8),
+    globalSetup: 'test/support/bundle-command.ts',
+    env: { BUNDLED_COMMAND },
     reporters: ['default', './test/support/skip-reporter.ts'],
     // They run in the order of their names, so the short files fill the end.
     projects: [

@@ -2,13 +2,12 @@
 // Chromium and as many pages at once. Linux only, after `npm run build`.
 // Usage: node bench/render.ts [PAGES] [xmlcrawl|crawlee]
 import { deepStrictEqual } from 'node:assert';
-import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { findBrowser } from '../shared/render/find-browser.ts';
 import { confinement } from '../shared/render/launch.ts';
-import { CLI, scratch, serve, timed } from './harness.ts';
+import { CLI, installedPeer, scratch, serve, timed } from './harness.ts';
 
 const [count = '1000', only] = process.argv.slice(2);
 const PAGES = Number(count);
@@ -85,16 +84,13 @@ const CRAWLERS: Record<string, (output: string) => Promise<string[]>> = {
     return [CLI, 'crawl', rules, '-o', output, '--concurrency', String(AT_ONCE), '--browser', executablePath];
   },
   async crawlee(output) {
-    const folder = join(import.meta.dirname, 'crawlee');
-    if (!existsSync(join(folder, 'node_modules/@crawlee/puppeteer')))
-      execFileSync('npm', ['install', '--no-package-lock', '--prefix', folder], { stdio: 'ignore' });
     // Its browser reaches the site directly, and all else ends at a proxy that refuses.
     const deadEnd = await serve((_, response) => response.destroy());
     const confined = confinement(Number(new URL(deadEnd).port)).filter((arg) => !arg.startsWith('--proxy-bypass-list'));
     const sandbox = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
     const args = [...confined, `--proxy-bypass-list=<-loopback>;${new URL(site).host}`, ...sandbox];
     const settings = { site, pages: PAGES, atOnce: AT_ONCE, executablePath, args, output };
-    return [join(folder, 'render.js'), JSON.stringify(settings)];
+    return [join(installedPeer('crawlee'), 'render.js'), JSON.stringify(settings)];
   },
 };
 

@@ -6,6 +6,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { run } from '../../cli/commands/init.ts';
 import { serveDemoShop } from '../../examples/demo-shop.ts';
 import { crawl, parseRules } from '../../shared/index.ts';
+import { COMMAND } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 
 function savedPage(source = '<ul><li><b>Green tea</b> <i>£4.50</i><li><b>Black tea</b> <i>£3.00</i></ul>'): string {
@@ -17,7 +18,7 @@ function savedPage(source = '<ul><li><b>Green tea</b> <i>£4.50</i><li><b>Black 
 test("init on the demo shop's listing gives rules that get every title, price and link", async () => {
   const shop = await serveDemoShop();
   onTestFinished(shop.close);
-  const { stdout } = await promisify(execFile)(process.execPath, ['cli/main.ts', 'init', `${shop.url}/books?page=1`]);
+  const { stdout } = await promisify(execFile)(process.execPath, [COMMAND, 'init', `${shop.url}/books?page=1`]);
   const records = await Array.fromAsync(
     (await crawl({ ...parseRules(stdout), rate: 0 }, { dataDir: scratchFolder() })).records(),
   );

@@ -11,7 +11,7 @@ import { pageIdOf } from '../../shared/crawl/store/keys.ts';
 import { crawl } from '../../shared/local/crawl.ts';
 import { parseRules } from '../../shared/rules/load.ts';
 import { seededRandom } from '../crawl/simulation/clock.ts';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 import { PASSWORD, serveMembersSite } from '../support/members-site.ts';
 import { serveSite } from '../support/site.ts';
@@ -115,7 +115,7 @@ test('files are stored as in a local run, never converted, and --files downloads
 
   const folder = scratchFolder();
   const parameters = ['export', id, '--stack', 'Xmlcrawl', '--files', folder];
-  const { stdout, stderr } = await startScript('cli/main.ts', parameters, { env: aws.callerEnvironment }).ended;
+  const { stdout, stderr } = await startScript(COMMAND, parameters, { env: aws.callerEnvironment }).ended;
   expect(stderr).toContain(`Files in ${folder}: 2.`);
   const records = jsonLines(stdout);
   for (const [index, content] of Object.values(files).entries())

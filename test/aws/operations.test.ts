@@ -8,7 +8,7 @@ import { GetObjectCommand, ListObjectsV2Command, PutObjectCommand } from '@aws-s
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { crawlChangingShop } from '../support/changing-shop.ts';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { chain, HEADINGS, scratchFolder } from '../support/local-crawl.ts';
 import { lacks } from '../support/needs.ts';
 import { readParquet, readSheet, readWarc } from '../support/readers.ts';
@@ -73,7 +73,7 @@ const tableText = async () =>
 const eventOf = (DetailType: string, matches) =>
   vi.waitUntil(() => aws.gate.events.find((event) => event.DetailType === DetailType && matches(event)), PATIENCE);
 const xmlcrawl = (command: string, env = {}) =>
-  startScript('cli/main.ts', command.split(' '), { env: { ...aws.callerEnvironment, ...env } }).ended;
+  startScript(COMMAND, command.split(' '), { env: { ...aws.callerEnvironment, ...env } }).ended;
 
 test('a schedule starts its rule once for a firing, runs the processor, and skips a run while the last one goes on', async () => {
   const [{ Target, ...schedule }] = aws.all('Scheduler::Schedule');
@@ -192,7 +192,7 @@ test('--stack mends from a page that is too large for a response, and has an ign
   await finished(aws, await start(aws, rules));
   const file = join(scratchFolder(), 'large.json');
   writeFileSync(file, JSON.stringify(rules));
-  const mended = await startScript('cli/main.ts', ['mend', file, '--stack', 'Xmlcrawl'], { env: aws.callerEnvironment })
+  const mended = await startScript(COMMAND, ['mend', file, '--stack', 'Xmlcrawl'], { env: aws.callerEnvironment })
     .ended;
   expect(mended).toMatchObject({ code: 0, stdout: 'name: `.old` -> `h1`, the same value on 1 of 1 pages\n' });
 });
@@ -222,7 +222,7 @@ test('a host that stays down stops its crawl, with an event and an alarm, and a 
 test('--stack stops, lists, resumes and exports, and says what is wrong with a name or with credentials', async () => {
   const hold = Promise.withResolvers<void>();
   cafe.held = hold.promise;
-  const { stdout } = await startScript('cli/main.ts', ['crawl', 'café menu', '--detach', '--stack', 'Xmlcrawl'], {
+  const { stdout } = await startScript(COMMAND, ['crawl', 'café menu', '--detach', '--stack', 'Xmlcrawl'], {
     env: aws.callerEnvironment,
   }).ended;
   await xmlcrawl('stop --stack Xmlcrawl');

@@ -2,10 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { COMMAND } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 
 const xmlcrawl = (input: string, ...parameters: string[]) =>
-  spawnSync(process.execPath, ['cli/main.ts', ...parameters], { input, encoding: 'utf8' });
+  spawnSync(process.execPath, [COMMAND, ...parameters], { input, encoding: 'utf8' });
 
 test('extract prints the records of a saved page, and names the fields that matched nothing', () => {
   const page = '<article class=book><h3><a href=/1>Tea</a></h3><p class=prize>3</article>';

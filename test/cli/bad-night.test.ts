@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { chain, HEADINGS, scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
@@ -16,7 +16,7 @@ function project(rules: object, files = {}) {
   const cwd = scratchFolder();
   const all = { 'rules.json': JSON.stringify({ rate: 0, pages: HEADINGS, ...rules }), ...files };
   for (const [name, text] of Object.entries(all)) writeFileSync(join(cwd, name), text);
-  const launch = (command: string) => startScript('cli/main.ts', command.split(' '), { cwd });
+  const launch = (command: string) => startScript(COMMAND, command.split(' '), { cwd });
   const read = (name: string) => readFileSync(join(cwd, name), 'utf8');
   return { cwd, launch, read, xmlcrawl: (command: string) => launch(command).ended };
 }

@@ -1,12 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { excerpt } from '../../cli/commands/check.ts';
 import { parse } from '../../shared/page/page.ts';
+import { COMMAND } from '../support/command.ts';
 
-const MAIN = join(import.meta.dirname, '../../cli/main.ts');
 const xmlcrawl = (input: string | Buffer, ...parameters: string[]) =>
-  spawnSync(process.execPath, [MAIN, ...parameters], { input, encoding: 'utf8' });
+  spawnSync(process.execPath, [COMMAND, ...parameters], { input, encoding: 'utf8' });
 
 describe('convert, text and check', { timeout: 60_000 }, () => {
   it('prints a page as XML, in the charset that is given', () => {
@@ -43,7 +42,7 @@ describe('convert, text and check', { timeout: 60_000 }, () => {
     const rows = 30_000;
     const { status, stdout } = spawnSync(
       process.execPath,
-      ['--max-old-space-size=48', MAIN, 'check', '-', '--strict', '--json'],
+      ['--max-old-space-size=48', COMMAND, 'check', '-', '--strict', '--json'],
       { input: `<table>${'<tr><td>Tea</i><td>12.50\n'.repeat(rows)}</table>`, encoding: 'utf8', maxBuffer: 2 ** 26 },
     );
     expect(status).toBe(1);

@@ -1,14 +1,15 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { chain, HEADINGS, scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
 function project(url: string) {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'rules.json'), JSON.stringify({ rate: 0, start: [url], pages: HEADINGS }));
-  const launch = (...parameters: string[]) => startScript('cli/main.ts', parameters, { cwd: folder });
+  const launch = (...parameters: string[]) =>
+    startScript(COMMAND, parameters, { cwd: folder, env: { XMLCRAWL_THREADS: '1' } });
   return { folder, launch, xmlcrawl: (...parameters: string[]) => launch(...parameters).ended };
 }
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { crawl, loadRules } from '../../shared/index.ts';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 import { hasPublicData, publicData } from '../support/public-data.ts';
 import { serveSite } from '../support/site.ts';
@@ -20,7 +20,7 @@ async function crawlTwice(rulesFor: (url: string) => string, before: object, aft
   Object.assign(routes, after);
   await crawlShop();
   site.requests.length = 0;
-  const xmlcrawl = (command: string) => startScript('cli/main.ts', command.split(' '), { cwd }).ended;
+  const xmlcrawl = (command: string) => startScript(COMMAND, command.split(' '), { cwd }).ended;
   return { records, xmlcrawl, site, read: (name: string) => readFileSync(join(cwd, name), 'utf8') };
 }
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { request } from 'undici';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { HEADINGS, scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
@@ -18,7 +18,7 @@ test('serve crawls and exports, sends a secret only where it was allowed, and re
   mkdirSync(join(cwd, 'rules'));
   writeFileSync(join(cwd, 'rules/shop.json'), JSON.stringify(rules));
   const flags = ['--port', '0', '--rules', 'rules', '--secret', `KEY=${site.url}`];
-  const { child, output, ended } = startScript('cli/main.ts', ['serve', ...flags], {
+  const { child, output, ended } = startScript(COMMAND, ['serve', ...flags], {
     cwd,
     env: { KEY: 'sesame', OTHER: 'x' },
   });

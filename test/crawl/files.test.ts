@@ -14,7 +14,7 @@ import { defineRules } from '../../shared/index.ts';
 import { runCrawl } from '../../shared/local/runner.ts';
 import { saveFiles, storedFilesOf } from '../../shared/local/save-files.ts';
 import { compareCrawls } from '../../shared/output/diff.ts';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { crawlWith, openFolder, scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
@@ -268,7 +268,7 @@ test('--files goes with crawl, retry, export and extract', async () => {
   const site = await serveSite(routes);
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'r.json'), JSON.stringify({ rate: 0, start: site.url, pages: PAGES }));
-  const command = (line: string) => startScript('cli/main.ts', line.split(' '), { cwd }).ended;
+  const command = (line: string) => startScript(COMMAND, line.split(' '), { cwd }).ended;
   const namesIn = (folder: string) => readdirSync(join(cwd, folder)).sort();
   expect((await command('crawl r.json -o out.csv --files one')).stderr).toContain('Files in one: 1.');
   routes['/b.pdf'] = file(PDF);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { extractInCrawl } from '../../shared/authoring/extract.ts';
 import { defineRules, parse } from '../../shared/index.ts';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
@@ -45,7 +45,7 @@ test.each([
     };
     writeFileSync(join(cwd, 'rules.json'), JSON.stringify(rules));
     const xmlcrawl = (...parameters: string[]) =>
-      startScript('cli/main.ts', parameters, { cwd, env: { NODE_OPTIONS: '--max-old-space-size=512' } }).ended;
+      startScript(COMMAND, parameters, { cwd, env: { NODE_OPTIONS: '--max-old-space-size=512' } }).ended;
 
     expect(jsonLines((await xmlcrawl('crawl', 'rules.json')).stdout)).toEqual([
       { text: 'tea', _url: `${site.url}/light` },

@@ -1,11 +1,11 @@
 import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { serveDemoShop } from '../../examples/demo-shop.ts';
 import { crawl, parseRules } from '../../shared/index.ts';
-import { jsonLines } from '../support/command.ts';
+import { COMMAND, jsonLines } from '../support/command.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 import { lacks, PYTHON } from '../support/needs.ts';
 
@@ -20,7 +20,7 @@ async function blocksOf(page: string): Promise<{ language: string; code: string 
 /** What a command prints on both streams. It throws unless the command succeeds. */
 async function outputOf(command: string, cwd: string): Promise<string> {
   const script = `xmlcrawl() { "$NODE" "$MAIN" "$@"; }; ${command} 2>&1`;
-  const env = { ...process.env, NODE: process.execPath, MAIN: resolve('cli/main.ts'), no_proxy: '*' };
+  const env = { ...process.env, NODE: process.execPath, MAIN: COMMAND, no_proxy: '*' };
   return (await promisify(execFile)('sh', ['-c', script], { cwd, env })).stdout;
 }
 

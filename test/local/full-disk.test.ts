@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { explained } from '../../shared/local/storage-error.ts';
-import { jsonLines } from '../support/command.ts';
+import { COMMAND, jsonLines } from '../support/command.ts';
 import { fill, smallDisk } from '../support/disks.ts';
 import { scratchFolder } from '../support/local-crawl.ts';
 import { headingsOf, project, upTo } from './support.ts';
@@ -88,7 +88,7 @@ test('a limit on the size of files is named, and the crawl resumes without it', 
   const { definition, xmlcrawl } = await project(dataDir, 150);
   const rules = join(scratchFolder(), 'rules.json');
   writeFileSync(rules, JSON.stringify(definition));
-  const command = [process.execPath, 'cli/main.ts', 'crawl', rules, '--data-dir', dataDir];
+  const command = [process.execPath, COMMAND, 'crawl', rules, '--data-dir', dataDir];
   const child = spawn('bash', ['-c', 'ulimit -f 128 && exec "$@"', 'bash', ...command]);
   const [stderr, [code]] = await Promise.all([text(child.stderr), once(child, 'close')]);
   expect(code).toBe(1);

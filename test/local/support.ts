@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { readRecords } from '../../shared/crawl/results/records.ts';
 import { crawl, defineRules } from '../../shared/index.ts';
 import { type LocalPorts, openLocalPorts } from '../../shared/local/ports.ts';
-import { startScript } from '../support/command.ts';
+import { COMMAND, startScript } from '../support/command.ts';
 import { publicFolder } from '../support/disks.ts';
 import { chain, HEADINGS } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
@@ -29,7 +29,7 @@ export async function project(dataDir: string, length = 5, padding = '') {
   const cwd = publicFolder();
   writeFileSync(join(cwd, 'rules.json'), JSON.stringify(definition));
   const launch = (parameters: string[], user = {}) =>
-    startScript('cli/main.ts', [...parameters, '--data-dir', dataDir], { cwd, user });
+    startScript(COMMAND, [...parameters, '--data-dir', dataDir], { cwd, user });
   return {
     hooks,
     definition,

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { packRules, unpackRules } from '../../shared/crawl/store/stored-rules.ts';
 import { defineRules, extract, load, parse } from '../../shared/index.ts';
 import { withOverrides } from '../../shared/rules/overrides.ts';
-import { jsonLines, startScript } from '../support/command.ts';
+import { COMMAND, jsonLines, startScript } from '../support/command.ts';
 import { crawlWith, scratchFolder } from '../support/local-crawl.ts';
 import { hasPublicData, publicData } from '../support/public-data.ts';
 import { serveSite } from '../support/site.ts';
@@ -102,7 +102,7 @@ test('a crawl warns of a guess, and not once its rule states the charset', async
 test('a command warns of a guess, and takes --charset', async () => {
   const file = join(scratchFolder(), 'page.html');
   writeFileSync(file, UNDECLARED);
-  const text = (...flags: string[]) => startScript('cli/main.ts', ['text', file, ...flags]).ended;
+  const text = (...flags: string[]) => startScript(COMMAND, ['text', file, ...flags]).ended;
   expect(await Promise.all([text(), text('--charset', 'cp1251'), text('--charset', 'klingon')])).toMatchObject([
     { stdout: `${RUSSIAN}\n`, stderr: expect.stringContaining('guessed to be windows-1251') },
     { stdout: `${RUSSIAN}\n`, stderr: '' },

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { limitTo, needsChromium } from '../support/chromium.ts';
-import { startScript } from '../support/command.ts';
+import { COMMAND, startScript } from '../support/command.ts';
 import { crawlWith } from '../support/local-crawl.ts';
 import { PASSWORD, serveMembersSite } from '../support/members-site.ts';
 import { CHROMIUM as browser } from '../support/needs.ts';
@@ -105,7 +105,7 @@ describe('in a browser', () => {
       '/count': (_, response) => response.writeHead(500).end(),
     });
     const flags = ['--render', '--browser', browser, '--example', 'name=Sencha'];
-    const { code, stdout, stderr } = await startScript('cli/main.ts', ['init', site.url, ...flags]).ended;
+    const { code, stdout, stderr } = await startScript(COMMAND, ['init', site.url, ...flags]).ended;
     expect(stderr).toContain(`Its data came from GET ${site.url}/api/teas?page=0`);
     expect(stderr).toContain(`could not load ${site.url}/count: HTTP 500`);
     expect([code, stdout]).toEqual([0, expect.stringContaining('render: true')]);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { jsonLines, startScript } from './command.ts';
+import { COMMAND, jsonLines, startScript } from './command.ts';
 import { scratchFolder } from './local-crawl.ts';
 import { serveSite } from './site.ts';
 
@@ -59,8 +59,7 @@ export async function crawlChangingShop(flags: string[] = [], env = {}) {
   writeFileSync(join(cwd, 'pantry.json'), JSON.stringify(rules()));
   writeFileSync(join(cwd, 'mended.json'), JSON.stringify(rules('.cost', ['a'])));
   async function xmlcrawl(command: string, exitCode = 0) {
-    const { code, stdout, stderr } = await startScript('cli/main.ts', [...command.split(' '), ...flags], { cwd, env })
-      .ended;
+    const { code, stdout, stderr } = await startScript(COMMAND, [...command.split(' '), ...flags], { cwd, env }).ended;
     expect(code, stderr).toBe(exitCode);
     return { lines: jsonLines(stdout), stderr, id: /Crawl (\S+) of/.exec(stderr)?.[1] };
   }

@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
 import { resolve } from 'node:path';
 
+export const COMMAND = process.env.BUNDLED_COMMAND;
+
 /** Starts a script on this Node. `output` grows as it runs. */
 export function startScript(script: string, parameters: string[], { cwd = '.', env = {}, user = {} } = {}) {
   const child = spawn(process.execPath, [resolve(script), ...parameters], {

@@ -1,8 +1,9 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { onTestFinished, type TestContext } from 'vitest';
+import { COMMAND } from './command.ts';
 import { scratchFolder } from './local-crawl.ts';
 
 const NOBODY = 65534;
@@ -34,7 +35,7 @@ export function fill(disk: string, leftBytes = 0): () => void {
 /** The options that start a process which permissions apply to. They do not to root. */
 export function ordinaryUser({ skip }: TestContext): { uid?: number; gid?: number } {
   const user = process.getuid() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
-  if (spawnSync(process.execPath, [resolve('cli/main.ts'), '--help'], user).status !== 0)
+  if (spawnSync(process.execPath, [COMMAND, '--help'], user).status !== 0)
     skip('The tests of permissions need a checkout that a user other than root can read.');
   return user;
 }

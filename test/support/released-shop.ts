@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished } from 'vitest';
-import { jsonLines, startScript } from './command.ts';
+import { COMMAND, jsonLines, startScript } from './command.ts';
 
 // The site of the crawls in test/fixtures/released-2. That release crawled it three times under one name: once to the
 // end, while the page of rice answered 500; once until it was stopped; and once until it was killed, or upgraded.
@@ -49,7 +49,7 @@ export async function useReleasedCrawls(
   options,
 ) {
   async function xmlcrawl(command: string) {
-    const { code, stdout, stderr } = await startScript('cli/main.ts', [...command.split(' '), ...flags], options).ended;
+    const { code, stdout, stderr } = await startScript(COMMAND, [...command.split(' '), ...flags], options).ended;
     expect(code, stderr).toBe(0);
     return { lines: jsonLines(stdout) };
   }
