@@ -31,6 +31,12 @@ const DAMAGE_CODES: unknown[] = [-30797, -30796];
 /** Its codes for a file of another kind or version. The table's header is checked first, so they mean the lock file. */
 const FOREIGN_FILE_CODES: unknown[] = [-30793, -30794];
 
+/**
+ * lmdb-js would keep its list of free pages between transactions, and save only the part that has changed. When the list
+ * is long and its first key moves, that fails the commit with MDB_BAD_TXN. Reading it anew each time costs little.
+ */
+const FORGET_FREE_PAGES = { maxFreeSpaceToRetain: 0 };
+
 const LOCK_BYTES = 2 ** 14;
 
 export const lockOf = (path: string): string => `${path}-lock`;
@@ -55,7 +61,7 @@ export function lmdbFile(path: string, { isSynced, mayBeNew, cure }: LmdbOptions
     if (!lockFault) prepareLock(path, !size);
 
     const options = { noSync: !isSynced, overlappingSync: false, readOnly: writeFault !== undefined };
-    const opened = open({ path, encoding: 'string', keyEncoding: 'binary', ...options });
+    const opened = open({ path, encoding: 'string', keyEncoding: 'binary', ...FORGET_FREE_PAGES, ...options });
     try {
       arePagesChecked ||= whileReading(opened, () => hasSoundPages(path));
       if (!arePagesChecked) throw damage('a part of it is cut off or overwritten');
