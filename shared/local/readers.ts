@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { CrawlReading } from '../authoring/extract.ts';
-import type { ReadAside, ReadTask } from '../crawl/convert/read-aside.ts';
+import type { ReadAside, ReadTask, TaskResult } from '../crawl/convert/read-aside.ts';
 import { packRules } from '../crawl/store/stored-rules.ts';
 import type { Rules } from '../rules/model.ts';
 import type { ReaderSettings } from './reader-thread.ts';
@@ -60,13 +59,13 @@ export function openReaders({ folder, isBehind, onHandOver }: ReaderOptions): Re
       bytesHeld += length;
       const answer = ask(thread, task);
       onHandOver();
-      const reading = await answer;
+      const result = await answer;
       bytesHeld -= length;
       // A thread that dies gives all its pages back at once, and they must not be in memory together.
-      if (!reading) await nextTurn();
+      if (!result) await nextTurn();
       // Reading it here would hold up a stop. Its lease stays, for a resume.
       if (isClosed) throw new Error('The threads that read pages are closed.');
-      return reading;
+      return result;
     },
     pagesHeld: () => threads.reduce((sum, { callers }) => sum + callers.length, 0),
     async close() {
@@ -76,7 +75,7 @@ export function openReaders({ folder, isBehind, onHandOver }: ReaderOptions): Re
   };
 }
 
-function ask({ worker, callers }: Thread, task: ReadTask): Promise<CrawlReading | undefined> {
+function ask({ worker, callers }: Thread, task: ReadTask): Promise<TaskResult | undefined> {
   // The step keeps its own bytes, in case it has to read them after all.
   const bytes = new Uint8Array(task.bytes);
   worker.postMessage({ ...task, bytes }, [bytes.buffer]);

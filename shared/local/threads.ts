@@ -2,14 +2,14 @@
 import { availableParallelism } from 'node:os';
 import { extname } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { CrawlReading } from '../authoring/extract.ts';
+import type { TaskResult } from '../crawl/convert/read-aside.ts';
 
 /** A thread that runs `reader-thread.ts`. */
 export interface Thread {
   worker: Worker;
   state: 'starting' | 'ready' | 'ended';
   /** Those who wait for its answers, which come in order. */
-  callers: ((reading?: CrawlReading) => void)[];
+  callers: ((result?: TaskResult) => void)[];
 }
 
 /** More would only wait for the one thread that fetches. */
@@ -57,9 +57,9 @@ function watched(worker: Worker): Thread {
     for (const caller of thread.callers.splice(0)) caller();
   };
   worker.on('error', end).on('messageerror', end).on('exit', end);
-  worker.on('message', (reading?: CrawlReading) => {
+  worker.on('message', (result?: TaskResult) => {
     if (thread.state === 'starting') thread.state = 'ready';
-    else thread.callers.shift()?.(reading);
+    else thread.callers.shift()?.(result);
   });
   return thread;
 }

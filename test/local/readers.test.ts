@@ -25,12 +25,15 @@ async function shop(onTask: (worker: Worker, count: number) => void = () => {}) 
   });
   onTestFinished(() => spy.mockRestore());
   const numbers = Array.from({ length: ITEMS }, (_, n) => n);
+  // Each of its tags holds all that follow, which is too much to extract.
+  const tooMuch = '<i>tea and rice '.repeat(400) + 'x'.repeat(1_000_000);
+  const heavy = { 7: PAST_A_LIMIT, 8: tooMuch };
   const detail = (n) => `<b>£${n}.50</b><i>é</i><i>${n}</i><a href=/${(n + 1) % ITEMS}>next</a>`;
   const answer = (page) => (_, response) =>
     setTimeout(() => response.writeHead(200, { 'content-type': 'text/html' }).end(page), tasks > 0 ? 0 : 500);
   const site = await serveSite({
     '/': numbers.map((n) => `<li><a href=/${n}>Item ${n}</a>`).join(''),
-    ...Object.fromEntries(numbers.map((n) => [`/${n}`, answer(n === 7 ? PAST_A_LIMIT : detail(n))])),
+    ...Object.fromEntries(numbers.map((n) => [`/${n}`, answer(heavy[n] ?? detail(n))])),
   });
   return async (options) => {
     const rules = { start: site.url, pages: PAGES };
@@ -50,7 +53,7 @@ test.for([
   const crawlShop = await shop(onTask);
   const threaded = await crawlShop({});
   expect(threaded.tasks).toBeGreaterThanOrEqual(5);
-  expect(threaded.result.pages).toMatchObject({ done: ITEMS, failed: 1 });
+  expect(threaded.result.pages).toMatchObject({ done: ITEMS - 1, failed: 2 });
 
   const alone = await crawlShop({ processor: { onFinish() {} } });
   expect(alone.tasks).toBe(threaded.tasks);

@@ -127,9 +127,9 @@ async function convert(
   const rules = await rulesOf(context, crawl.id);
   const xmlKey = isFirstReading(leases) && !context.xmlOnDemand ? xmlBlob(crawl.id, pageId) : undefined;
   const visit = onlyPlainVisit(leases, rules);
-  const reading =
+  const readAside =
     visit && (await context.readAside?.({ crawlId: crawl.id, bytes, state, purpose: visit.purpose, xmlKey }, rules));
-  if (reading) return { ...ended, reading };
+  if (readAside) return { ...ended, readAside };
   try {
     const content = parseStored(bytes, state, rules);
     await context.waitForRoom?.();

@@ -1,5 +1,6 @@
 import { type CrawlReading, extractInCrawl } from '../../authoring/extract.ts';
 import type { Purpose } from '../../extract/reading.ts';
+import { LimitError } from '../../markup/limits.ts';
 import { type Page, parse } from '../../page/page.ts';
 import type { Rules } from '../../rules/model.ts';
 import type { PageState } from '../store/layout.ts';
@@ -15,8 +16,11 @@ export interface ReadTask {
   xmlKey?: string;
 }
 
-/** It is only a shortcut. Whatever goes wrong there, it gives nothing, and the step does the task itself. */
-export type ReadAside = (task: ReadTask, rules: Rules) => Promise<CrawlReading | undefined>;
+/** A page that has passed a limit is not read a second time, as getting there takes seconds. */
+export type TaskResult = { reading: CrawlReading } | { pastLimit: string };
+
+/** It is only a shortcut. If anything else goes wrong there, it gives nothing, and the step does the task itself. */
+export type ReadAside = (task: ReadTask, rules: Rules) => Promise<TaskResult | undefined>;
 
 export function parseStored(bytes: Uint8Array, { contentType, finalUrl, url }: PageState, { charset }: Rules): Page {
   return parse(bytes, { contentType, charset, url: finalUrl ?? url });
@@ -26,8 +30,13 @@ export function doReadTask(
   { bytes, state, purpose, xmlKey }: ReadTask,
   rules: Rules,
   store: (key: string, bytes: Uint8Array) => void,
-): CrawlReading {
+): TaskResult {
   const page = parseStored(bytes, state, rules);
   if (xmlKey) store(xmlKey, page.xmlBytes());
-  return extractInCrawl(page, rules, purpose, state.keptHeaders);
+  try {
+    return { reading: extractInCrawl(page, rules, purpose, state.keptHeaders) };
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    return { pastLimit: error.message };
+  }
 }

@@ -5,7 +5,6 @@ import type { Link } from '../../extract/reading.ts';
 import { renderingOf } from '../../extract/rendering.ts';
 import { WrongPageError } from '../../extract/wrong-page.ts';
 import { LimitError } from '../../markup/limits.ts';
-import type { Page } from '../../page/page.ts';
 import { isInDetailCycle } from '../../rules/detail-cycles.ts';
 import type { Fields } from '../../rules/model.ts';
 import { admit, MOST_TOO_DEEP } from '../frontier/admit.ts';
@@ -36,7 +35,7 @@ const RECORDS_A_WRITE = 1000;
 export async function serveVisit(service: Service, limit?: CrawlLimit): Promise<Served> {
   const { context, rules, page, visit } = service;
   if (page.state.file) return serveFile(service);
-  if (!page.content && !page.reading) return serveFailure(service);
+  if (!page.content && !page.readAside) return serveFailure(service);
   const url = readingAddress(service);
   const key = keyOf(page.crawlId, 'readings', readingId(url, visit, rules));
   const earlier = (await context.table.get<ReadingSummary>(key))?.value;
@@ -44,7 +43,7 @@ export async function serveVisit(service: Service, limit?: CrawlLimit): Promise<
   if (isKnown) return { records: 0, admitted: await afterReading(service, url, earlier) };
   if (limit) return serveLimit(service, limit, earlier !== undefined);
 
-  const reading = page.content ? await read(service, page.content) : page.reading;
+  const reading = await read(service);
   if (!reading) return serveFailure(service);
   const kept = await keep(service, reading, { url, id: key.sort, earlier });
   if ('stoppedAt' in kept) return { records: 0, admitted: 0, ...kept };
@@ -81,7 +80,11 @@ async function serveFile(service: Service): Promise<Served> {
 }
 
 /** Returns nothing, and fails the page, if it is not what its rule reads, if reading it passes a limit, or if a hook fails. */
-async function read({ context, rules, page, visit }: Service, content: Page): Promise<CrawlReading | undefined> {
+async function read(service: Service): Promise<CrawlReading | undefined> {
+  const { context, rules, page, visit } = service;
+  const { content, readAside } = page;
+  if (readAside) return 'reading' in readAside ? readAside.reading : failAsUnreadable(service, readAside.pastLimit);
+  if (!content) return undefined;
   await context.waitForRoom?.();
   try {
     const { purpose } = visit;
@@ -89,11 +92,13 @@ async function read({ context, rules, page, visit }: Service, content: Page): Pr
     return await shapeReading(context.processor, reading, { page: content, crawlId: page.crawlId, rules, purpose });
   } catch (error) {
     if (!(error instanceof LimitError || error instanceof WrongPageError || error instanceof HookError)) throw error;
-    const isLost = (error instanceof WrongPageError && error.mayPass) || undefined;
-    page.state = { ...page.state, state: 'failed', reason: error.message, isUnreadable: true, isLost };
-    await change(context.table, keyOf(page.crawlId, 'pages', page.pageId), () => page.state);
-    return undefined;
+    return failAsUnreadable(service, error.message, (error instanceof WrongPageError && error.mayPass) || undefined);
   }
+}
+
+async function failAsUnreadable({ context, page }: Service, reason: string, isLost?: true): Promise<undefined> {
+  page.state = { ...page.state, state: 'failed', reason, isUnreadable: true, isLost };
+  await change(context.table, keyOf(page.crawlId, 'pages', page.pageId), () => page.state);
 }
 
 /** With `earlier`, the page was read before at a greater depth, and only its links are news. */

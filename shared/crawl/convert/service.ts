@@ -1,9 +1,9 @@
-import type { CrawlReading } from '../../authoring/extract.ts';
 import type { Page } from '../../page/page.ts';
 import type { Rules } from '../../rules/model.ts';
 import { detailsOf, digest, pageIdOf } from '../store/keys.ts';
 import type { PageState, Visit } from '../store/layout.ts';
 import type { ConvertContext } from './context.ts';
+import type { TaskResult } from './read-aside.ts';
 
 /** A page that has ended. It has no content if it could not be had or converted. */
 export interface EndedPage {
@@ -12,7 +12,7 @@ export interface EndedPage {
   state: PageState;
   content?: Page;
   /** In place of the content, if another thread has read the page for its only visit. */
-  reading?: CrawlReading;
+  readAside?: TaskResult;
 }
 
 /** One visit, with all that serving it needs. */
