@@ -54,7 +54,12 @@ for (const [name, [count, makePage, type]] of Object.entries(CASES)) {
     aws.gate.calls.filter(({ action, resource }) => action === 's3:PutObject' && resource.includes('/raw/'));
   for (let turns = 0; storedPages().length < count && turns < 100; turns++) await fetch.deliver(1);
   const convert = await startFunction(aws, 'Convert');
-  await convert.deliver(count);
+  // So few pages go by the read queue. They are handed over together, as a batch of notifications would be.
+  await convert.deliver(count, 'Read');
+  const hasReadPages = aws.gate.calls.some(
+    ({ action, resource }) => action === 's3:GetObject' && resource.includes('/raw/'),
+  );
+  if (!hasReadPages) throw new Error('The convert function read no page, so its memory says nothing.');
 
   const { pages } = (await aws.call('GET', `/crawls/${id}`)).body;
   console.log(`${name.padEnd(32)}${fetch.end()}${convert.end()}  ${pages.done} done, ${pages.failed} failed`);
@@ -87,11 +92,11 @@ async function startFunction(aws: Awaited<ReturnType<typeof deploy>>, name: stri
     if (!child.killed) throw new Error(`${name} died with ${code ?? signal}.`);
   });
   await once(child, 'message');
-  const QueueUrl = aws.queueUrl(`${name}Queue`);
   let peak = 0;
 
   return {
-    async deliver(count: number) {
+    async deliver(count: number, queue = name) {
+      const QueueUrl = aws.queueUrl(`${queue}Queue`);
       const Records = [];
       for (let polls = 0; Records.length < count && polls < 5; polls++) {
         const { Messages = [] } = await aws.sqs.send(
