@@ -44,11 +44,21 @@ const start = `${origin}/index.html`;
 const pages = { page: { fields: { title: 'title', links: 'count(//a[@href])' }, follow: ['a[href]'] } };
 writeFileSync(join(scratch, 'docs.json'), JSON.stringify({ start, rate: 0, pages }));
 
+/** spider drops pages when their callbacks fall behind, and such a run does not count. */
+async function firstWholeRun(run: () => Promise<number>, triesLeft = 10): Promise<number> {
+  try {
+    return await run();
+  } catch (error) {
+    if (triesLeft === 0 || !error.message.includes('spider dropped')) throw error;
+    return firstWholeRun(run, triesLeft - 1);
+  }
+}
+
 const spider = join(installedPeer('spider'), 'crawl.js');
 const crawlee = join(installedPeer('crawlee'), 'crawl.js');
 const RUNS: Record<string, (output: string, round: number) => Promise<number>> = {
   xmlcrawl: (output, round) => timed(node, [CLI, 'crawl', 'docs.json', '--data-dir', `data${round}`, '-o', output]),
-  spider: (output) => timed(node, [spider, 'titles', output, start]),
+  spider: (output) => firstWholeRun(() => timed(node, [spider, 'titles', output, start])),
   'spider-addresses': (output) => timed(node, [spider, 'addresses', output, start]),
   scrapy: (output) => timed('/usr/bin/python3', [join(import.meta.dirname, 'scrapy_crawl.py'), output, start]),
   crawlee: (output) => timed(node, [crawlee, output, start]),

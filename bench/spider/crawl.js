@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pageTitle, Website } from '@spider-rs/spider-rs';
 
-const LONGEST_WAIT_MILLISECONDS = 20_000;
+const LONGEST_WAIT_MILLISECONDS = 3000;
 
 const [job, output, start] = process.argv.slice(2);
 const site = new Website(start);
@@ -13,6 +13,7 @@ async function titles() {
   // The last pages reach their callback after the crawl has ended.
   const until = Date.now() + LONGEST_WAIT_MILLISECONDS;
   while (records.length < site.size && Date.now() < until) await sleep(1);
+  if (records.length < site.size) throw new Error(`spider dropped ${site.size - records.length} pages`);
   return records;
 }
 
