@@ -8,7 +8,8 @@ const LONG = /^test\/(?:aws|cli|crawl\/simulation|local|render)\//;
 const FILES = globSync(TESTS);
 const matching = (pattern: RegExp): string[] => FILES.filter((file) => pattern.test(readFileSync(file, 'utf8')));
 const DEPLOYING = matching(/support\/deploy\.ts/);
-const ALONE = [...FILES.filter((file) => LONG.test(file)), ...matching(/\bvi\.(?:mock|doMock)\(/)];
+const MOCKING = matching(/\bvi\.(?:mock|doMock)\(/);
+const ALONE = FILES.filter((file) => LONG.test(file));
 
 const CACHE = join(import.meta.dirname, 'node_modules/.cache');
 const BUNDLED_COMMAND = join(CACHE, `command-${process.pid}`, 'cli.js');
@@ -26,6 +27,9 @@ const COMMON = {
   },
 };
 
+/** Node loads TypeScript in half the time that Vite does. Only mocking a module needs Vite. */
+const NATIVE = { ...COMMON, experimental: { viteModuleRunner: false, nodeLoader: false } };
+
 const ON_A_STACK = {
   globalSetup: 'test/aws/support/bundle-once.ts',
   env: { ...COMMON.env, BUNDLED_APP: join(CACHE, `app-${process.pid}`, 'app.mjs') },
@@ -42,9 +46,10 @@ export default defineConfig({
     reporters: ['default', './test/support/skip-reporter.ts'],
     // They run in the order of their names, so the short files fill the end.
     projects: [
-      { test: { ...COMMON, ...ON_A_STACK, name: 'aws', include: DEPLOYING } },
-      { test: { ...COMMON, name: 'long', include: ALONE, exclude: DEPLOYING } },
-      { test: { ...COMMON, ...SHARING, name: 'short', include: [TESTS], exclude: ALONE } },
+      { test: { ...NATIVE, ...ON_A_STACK, name: 'aws', include: DEPLOYING } },
+      { test: { ...NATIVE, name: 'long', include: ALONE, exclude: [...DEPLOYING, ...MOCKING] } },
+      { test: { ...COMMON, name: 'mocking', include: MOCKING } },
+      { test: { ...NATIVE, ...SHARING, name: 'short', include: [TESTS], exclude: [...ALONE, ...MOCKING] } },
     ],
   },
 });

@@ -6,6 +6,7 @@ import { crawlWith } from '../support/local-crawl.ts';
 import { serveSite } from '../support/site.ts';
 
 const ITEMS = 150;
+const TASKS_BEFORE_DEATH = 60;
 const PAGES = {
   list: { items: 'li', fields: { name: 'a' }, detail: { css: 'a', as: 'item' } },
   item: { fields: { price: { css: 'b', type: 'price' }, tags: { css: 'i', all: true } }, follow: ['a'] },
@@ -14,7 +15,7 @@ const PAGES = {
 const PAST_A_LIMIT = Array.from({ length: 3000 }, (_, n) => `<p><b id=${n}>`).join('') + '<p>x'.repeat(3000);
 
 /** A shop that answers slowly until a page has gone to a thread, so that the thread gets most of them. */
-async function shop(onTask: (worker: Worker, count: number) => void = () => {}) {
+async function shop(onTask: (worker: Worker, count: number) => void) {
   vi.stubEnv('XMLCRAWL_THREADS', '1');
   onTestFinished(() => void vi.unstubAllEnvs());
   let tasks = 0;
@@ -46,13 +47,10 @@ async function shop(onTask: (worker: Worker, count: number) => void = () => {}) 
   };
 }
 
-test.for([
-  ['reads pages as the main one does', undefined],
-  ['that dies loses no page', (worker, count) => count === 5 && worker.terminate()],
-])('a thread %s', async ([, onTask]) => {
-  const crawlShop = await shop(onTask);
+test('a thread reads pages as the main one does, and none is lost when it dies', async () => {
+  const crawlShop = await shop((worker, count) => count === TASKS_BEFORE_DEATH && worker.terminate());
   const threaded = await crawlShop({});
-  expect(threaded.tasks).toBeGreaterThanOrEqual(5);
+  expect(threaded.tasks).toBeGreaterThanOrEqual(TASKS_BEFORE_DEATH);
   expect(threaded.result.pages).toMatchObject({ done: ITEMS - 1, failed: 2 });
 
   const alone = await crawlShop({ processor: { onFinish() {} } });
