@@ -59,8 +59,14 @@ export function localBlobs(folder: string, queues: Queues): Blobs {
   };
 }
 
+interface FreshPages {
+  keep(key: string, bytes: Uint8Array): void;
+  take(key: string): Uint8Array | undefined;
+  clear(): void;
+}
+
 /** A page is converted just after it is stored, so it is handed on in memory, once. */
-function freshPages() {
+function freshPages(): FreshPages {
   const pages = new Map<string, Uint8Array>();
   let size = 0;
   function take(key: string): Uint8Array | undefined {

@@ -81,9 +81,10 @@ export async function fetchStep(context: FetchContext, message: PageRequest): Pr
 
   const settle: Step['settle'] = async (changes) => {
     if (await replace(table, key, item, { ...page, ...changes })) return true;
+    if (crawl.run === 1) return false;
     // If a step of an earlier run came first, its messages are void, and this is the page's only one.
     const isInOwnRun = (await table.get<PageState>(key))?.value.setback?.run === crawl.run;
-    if (crawl.run > 1 && !isInOwnRun) await queues.send('fetch', [message]);
+    if (!isInOwnRun) await queues.send('fetch', [message]);
     return false;
   };
   await actOn({ context, message, page, request, details, run: crawl.run, settle }, outcome);
